@@ -8,9 +8,9 @@ from dataclasses import MISSING, asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
-from ternfield.hdl.chip import Pin
 from ternfield.hdl.geometry import Geometry, Ram
 from ternfield.support.atomic import atomic_write
+from ternfield.support.chip import Pin
 from ternfield.support.errors import InputError
 
 from .ram_map import Location

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from amaranth.build import ResourceError
 
-from ternfield.hdl.chip import Pin
 from ternfield.hdl.export import to_verilog
 from ternfield.hdl.loader.image import Image
 from ternfield.support.atomic import atomic_write
+from ternfield.support.chip import Pin
 from ternfield.support.errors import InputError, TernfieldError
 
 from .families import FAMILIES

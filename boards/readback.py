@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ternfield.hdl.chip import Chip, Pin
+from ternfield.support.chip import Chip, Pin
 from ternfield.support.errors import InputError, ToolError
 from ternfield.support.progress import Progress, silent
 from ternfield.support.tools import find_tool, run_tool

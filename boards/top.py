@@ -18,9 +18,9 @@ from amaranth.build import ResourceError
 from amaranth.lib import io
 from amaranth.lib.cdc import FFSynchronizer
 
-from ternfield.hdl.chip import Pin
 from ternfield.hdl.engine import LIGHTS
 from ternfield.hdl.export import MODULE
+from ternfield.support.chip import Pin
 from ternfield.support.errors import InputError
 
 from .families import FAMILIES

@@ -13,9 +13,9 @@ from ternfield.hdl.geometry import Geometry, check_fit
 from ternfield.host.board import Build
 from ternfield.sim.benches.runner import WAVE_SUFFIX, Simulator
 from ternfield.sim.failure import BenchFailure
-from ternfield.sim.shipped import Expectation, check_chip
-from ternfield.sim.verify import Check, design_checks, network_check
-from ternfield.sim.verilog_file import VerilogFile
+from ternfield.sim.verify.benches import Check, design_checks, network_check
+from ternfield.sim.verify.shipped import Expectation, check_chip
+from ternfield.sim.verify.verilog_file import VerilogFile
 from ternfield.support.errors import InputError, TernfieldError
 
 from . import hardware

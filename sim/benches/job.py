@@ -9,7 +9,7 @@ from typing import Any
 from ternfield.hdl.designs import EXPORT_MHZ, Interface
 from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.protocol import BAUD
-from ternfield.sim.shipped import Expectation
+from ternfield.sim.verify.shipped import Expectation
 
 from .cases import Case
 

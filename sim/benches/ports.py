@@ -15,7 +15,7 @@ from cocotbext.uart import UartSink, UartSource
 from numpy.typing import NDArray
 
 from ternfield.hdl.engine import LIGHTS
-from ternfield.sim.shipped import check_axi, check_uart
+from ternfield.sim.verify.shipped import check_axi, check_uart
 from ternfield.support.errors import TernfieldError
 
 from . import axi_driver, uart_driver

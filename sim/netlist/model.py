@@ -4,10 +4,10 @@ from ctypes import c_void_p
 
 import numpy as np
 
-from ternfield.hdl.chip import Chip
 from ternfield.hdl.engine import LIGHTS
 from ternfield.sim.compiled.library import load_interpreter
 from ternfield.sim.compiled.wire import CompiledWire
+from ternfield.support.chip import Chip
 from ternfield.support.errors import ToolError
 from ternfield.support.progress import Progress
 

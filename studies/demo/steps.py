@@ -14,8 +14,8 @@ from ternfield.hdl.designs import Export
 from ternfield.hdl.geometry import Geometry
 from ternfield.host.network_file import save_network
 from ternfield.sim.compiled import verilator
-from ternfield.sim.verify import network_check
-from ternfield.sim.verilog_file import VerilogFile
+from ternfield.sim.verify.benches import network_check
+from ternfield.sim.verify.verilog_file import VerilogFile
 from ternfield.studies.executors import one_blas_thread
 from ternfield.support.atomic import atomic_write, check_writable
 from ternfield.support.progress import Progress

@@ -16,7 +16,7 @@ from ternfield.sim.benches import cases
 from ternfield.sim.benches.job import Job
 from ternfield.sim.benches.runner import run_bench
 from ternfield.sim.failure import BenchFailure
-from ternfield.sim.verify import Check, core_check, design_checks
+from ternfield.sim.verify.benches import Check, core_check, design_checks
 
 NON_DIVISORS = {2: 4, 16: 5, 32: 12, 100: 48, 128: 48, 256: 100}
 """Nothing below 2 fails to divide it, so that size gets two rows at once instead."""

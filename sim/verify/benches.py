@@ -7,11 +7,10 @@ from pathlib import Path
 from ternfield.golden.network import Network
 from ternfield.hdl.designs import Export, Interface
 from ternfield.hdl.geometry import Geometry
+from ternfield.sim.benches import cases
+from ternfield.sim.benches.job import Job
+from ternfield.sim.benches.runner import Simulator, run_bench
 from ternfield.support.progress import Progress, silent
-
-from .benches import cases
-from .benches.job import Job
-from .benches.runner import Simulator, run_bench
 
 _INTERFACE_NEURONS = 20
 """The interfaces are checked on a small core: their far ends run in Python, clock by clock."""
@@ -40,7 +39,7 @@ class Check:
         """Raises `BenchFailure` at the first difference."""
         progress("Generating Verilog", 0, 0)
         run_bench(
-            f"{__package__}.benches.{self.bench}",
+            f"ternfield.sim.benches.{self.bench}",
             self.verilog(),
             self.job,
             simulator=simulator,

@@ -5,7 +5,6 @@ from dataclasses import astuple, dataclass
 
 from ternfield.golden.network import MAX_NEURONS, Network
 from ternfield.hdl import protocol, registers
-from ternfield.hdl.chip import Chip
 from ternfield.hdl.designs import EXPORT_MHZ
 from ternfield.hdl.geometry import Geometry, check_fit
 from ternfield.hdl.link.uart import MIN_DIVISOR
@@ -13,13 +12,13 @@ from ternfield.hdl.protocol import Action, Request
 from ternfield.hdl.registers import Register
 from ternfield.hdl.timing import max_recall_clocks_of_any_shape
 from ternfield.host.board import Board, Build
+from ternfield.sim.axi_host import AxiHost, AxiPorts
+from ternfield.sim.benches.cases import own_network
+from ternfield.sim.failure import BenchFailure, assert_matches_model
+from ternfield.sim.netlist.model import power_on
+from ternfield.sim.serial_port import StrictPort, Wire
+from ternfield.support.chip import Chip
 from ternfield.support.progress import Progress, silent
-
-from .axi_host import AxiHost, AxiPorts
-from .benches.cases import own_network
-from .failure import BenchFailure, assert_matches_model
-from .netlist.model import power_on
-from .serial_port import StrictPort, Wire
 
 _START_UP_SECONDS = 200e-6
 """More than a board takes to lock its PLL and leave its reset."""

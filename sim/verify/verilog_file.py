@@ -7,13 +7,13 @@ from pathlib import Path
 from ternfield.golden.network import Network
 from ternfield.hdl.designs import Interface, says_it_is_preloaded, stated_divisor
 from ternfield.host.readers.opening import opened
+from ternfield.sim.benches.job import PortsJob
+from ternfield.sim.benches.runner import Simulator, run_bench
+from ternfield.sim.compiled.axi import CompiledAxi
+from ternfield.sim.compiled.wire import compile_wire
 from ternfield.support.errors import InputError
 from ternfield.support.progress import Progress, silent
 
-from .benches.job import PortsJob
-from .benches.runner import Simulator, run_bench
-from .compiled.axi import CompiledAxi
-from .compiled.wire import compile_wire
 from .shipped import Expectation, Verdict, check_axi, check_uart
 
 _PORTS: dict[Interface, set[str]] = {
@@ -72,7 +72,7 @@ class VerilogFile:
         )
         if simulator == "icarus" or waves:
             verdict: Verdict = run_bench(
-                f"{__package__}.benches.ports",
+                "ternfield.sim.benches.ports",
                 self.text,
                 PortsJob(self.interface, expected, divisor),
                 top=self.top,

@@ -1,0 +1,1 @@
+"""What `ternfield verify` checks: a design on the benches, a file, a build or a board."""
