@@ -83,6 +83,7 @@ def networks(random_network):
     return {"first": first, "second": second}, cues
 
 
+@pytest.mark.thorough
 @pytest.mark.needs("gcc-riscv64-unknown-elf")
 def test_a_risc_v_drives_the_block(tmp_path, networks):
     """One test, so that the system is compiled and run once however the tests are shared out."""
@@ -95,6 +96,7 @@ def test_a_risc_v_drives_the_block(tmp_path, networks):
     check_two_networks(run)
     check_bad_loads(run)
     check_the_interrupt(run)
+    check_leftovers(run)
     check_reloads_under_a_stream(run)
     check_sudden_deaths(run)
 
@@ -120,6 +122,11 @@ def check_bad_loads(run):
 def check_the_interrupt(run):
     sweeps = run.expected("first")[0][1]
     assert run.lines["interrupt"] == [[REFUSED, 0, OK, OK, 0, sweeps]]
+
+
+def check_leftovers(run):
+    assert run.lines["open on leftovers"] == [[OK]] * 18
+    assert run.lines["after leftovers"] == run.expected("first")[:1] * 18
 
 
 def check_reloads_under_a_stream(run):

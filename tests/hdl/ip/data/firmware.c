@@ -5,6 +5,7 @@
 #include "first_network.h"
 #include "second_driver.h"
 #include "second_network.h"
+#include "ternfield_registers.h"
 
 #define BLOCK ((volatile void *)0x10000000)
 #define NOTHING ((volatile void *)0x30000000)
@@ -105,6 +106,26 @@ static void interrupt(void)
     number(result.sweeps);
 }
 
+/* An earlier program began a recall, read a part of its result, and went on with another cue. */
+static void leftovers(void)
+{
+    volatile uint32_t *registers = BLOCK;
+    for (int words_read = 0; words_read <= 4; words_read += 2)
+        for (int words_written = 0; words_written <= 2; words_written++)
+            for (int ended = 0; ended <= 1; ended++) {
+                first_begin_recall(&block, &first_network, first_cues[1]);
+                while (words_read && !SYSTEM[IRQ]) {}
+                for (int at = 0; at < words_read; at++)
+                    (void)registers[TERNFIELD_REG_DATA / 4];
+                for (int at = 0; at < words_written; at++)
+                    registers[TERNFIELD_REG_DATA / 4] = 0;
+                if (ended)
+                    registers[TERNFIELD_REG_LAST / 4] = 0;
+                report("open on leftovers", first_open(&block, BLOCK));
+                recall("after leftovers", &first_network, first_cues[0]);
+            }
+}
+
 static void await_results(uint32_t count)
 {
     for (count += SYSTEM[STREAMED]; SYSTEM[STREAMED] < count;) {}
@@ -165,6 +186,7 @@ void run(void)
         two_networks();
         bad_loads();
         interrupt();
+        leftovers();
         under_a_stream();
     }
     sudden_deaths();
