@@ -24,6 +24,8 @@ def _with_warning(learn: Callable[_Arguments, Network]) -> Callable[_Arguments, 
                 warnings.warn(f"{warning} See ternfield.assess(network).", stacklevel=2)
         return network
 
+    # `wraps` copies the module of `learn`, where pickle would find another function.
+    train.__module__ = __name__
     return train
 
 

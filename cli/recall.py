@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 import ternfield
 from ternfield.golden.network import Network, Recall, ZerosAreUnknown
-from ternfield.golden.noise import erase, flip, generator
+from ternfield.golden.noise import erase, generator, invert
 from ternfield.golden.report.naming import Match, identify
 from ternfield.host.network_file import load_network
 from ternfield.host.pattern_files import read_cues
@@ -85,14 +85,18 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(f"cannot write {path}: the plot is a PNG, so name it *.png")
     options.show_notes(read.notes)
     cues = read.values.reshape(-1, network.visible)
+    random = generator(args.seed)
+    for flag, damage, share in ("--flip", invert, args.flip), ("--erase", erase, args.erase):
+        if share:
+            cues = damage(cues, share, random)
+            if not round(share * network.visible):
+                note(f"{flag} changes nothing: {share:g} of {network.visible} bits rounds to 0.")
     # The readers have settled what 0 means, so the warning meant for programs would mislead.
-    with warnings.catch_warnings(action="ignore", category=ZerosAreUnknown):
-        random = generator(args.seed)
-        for damage, share in (flip, args.flip), (erase, args.erase):
-            if share is not None:
-                cues = damage(cues, share, random)
-        with progress_display() as progress:
-            result = ternfield.recall(network, cues, on=args.on, baud=args.baud, progress=progress)
+    with (
+        warnings.catch_warnings(action="ignore", category=ZerosAreUnknown),
+        progress_display() as progress,
+    ):
+        result = ternfield.recall(network, cues, on=args.on, baud=args.baud, progress=progress)
     matches = identify(network, result)
     if args.plot is not None:
         _plot(args.plot, network, read.names, cues, result, matches)

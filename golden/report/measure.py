@@ -6,7 +6,7 @@ import numpy as np
 
 from ternfield.golden import core
 from ternfield.golden.network import Network
-from ternfield.golden.noise import erase, flip, generator
+from ternfield.golden.noise import erase, generator, invert
 from ternfield.golden.patterns import in_turn
 from ternfield.support.checks import whole_number
 from ternfield.support.errors import InputError
@@ -44,7 +44,7 @@ def measure(
         raise InputError("the network does not list its patterns, so its recall cannot be measured")
     random = generator(seed)
     answers = in_turn(network.patterns, whole_number("cues", cues, 1, MAX_CUES), random)
-    damaged = (erase if unknown else flip)(answers, share, random)
+    damaged = (erase if unknown else invert)(answers, share, random)
     result = core.recall(network, damaged)
     found = network.patterns[nearest(network.patterns, damaged)[0]]
     return Rates(

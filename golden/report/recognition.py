@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ternfield.golden import core
 from ternfield.golden.classes import USUAL_HIDDEN, Accuracy, Classes
 from ternfield.golden.network import MAX_NEURONS, Network
-from ternfield.golden.noise import flip
+from ternfield.golden.noise import invert
 from ternfield.support.text import counted
 
 from .nearest import nearest
@@ -30,7 +30,7 @@ def accuracy(
 ) -> Accuracy:
     """Recall the `unseen` examples with `share` flipped, and search the `known` ones for each."""
     pictures, labels = unseen
-    cues = flip(pictures, share, seed)
+    cues = invert(pictures, share, seed)
     result = core.recall(network, cues)
     found = nearest(known[0], cues)[0]
     return Accuracy(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ternfield.golden import core
 from ternfield.golden.network import Network
-from ternfield.golden.noise import erase, flip
+from ternfield.golden.noise import erase, invert
 from ternfield.golden.patterns import in_turn
 from ternfield.golden.report.nearest import nearest
 
@@ -31,14 +31,14 @@ class Exam:
         hard: bool = False,
     ) -> None:
         parts = [  # damage, share of the bits, cues, marks
-            (flip, 0.0, min(len(patterns), size), 0.3),
-            (flip, 0.05, size // 8, 0.1),
-            (flip, 0.1, size // 2, 0.4),
-            (flip, 0.2, size // 4, 0.1),
+            (invert, 0.0, min(len(patterns), size), 0.3),
+            (invert, 0.05, size // 8, 0.1),
+            (invert, 0.1, size // 2, 0.4),
+            (invert, 0.2, size // 4, 0.1),
             (erase, 0.3, size // 8, 0.1),
         ]
         if hard:
-            parts += [(flip, 0.2, size // 2, 0.3), (flip, 0.3, size // 2, 0.1)]
+            parts += [(invert, 0.2, size // 2, 0.3), (invert, 0.3, size // 2, 0.1)]
         answers, cues, marks = [], [], []
         for damage, share, count, worth in parts:
             answers.append(in_turn(patterns, count, random))

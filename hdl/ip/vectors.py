@@ -6,7 +6,7 @@ import numpy as np
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.noise import flip
+from ternfield.golden.noise import invert
 from ternfield.hdl import registers
 from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.timing import max_recall_clocks
@@ -42,7 +42,7 @@ def vectors(geometry: Geometry, network: Network) -> Vectors:
     if network.patterns is None:
         cues = rng.integers(-1, 2, (_CUES, network.visible), np.int8)
     else:
-        cues = flip(network.patterns[:_CUES], 0.1, rng)
+        cues = invert(network.patterns[:_CUES], 0.1, rng)
     whole_cues = network.whole_cues(cues)
     result = core.recall(network.all_visible(), whole_cues)
     # A result's two bits for a neuron lie as a cue's do: "negative", then "strong" for "unknown".

@@ -17,7 +17,7 @@ from ternfield.golden.network import (
     Transfer,
     Update,
 )
-from ternfield.golden.noise import flip
+from ternfield.golden.noise import invert
 from ternfield.golden.quantize import quantize
 from ternfield.golden.rules import hebb
 from ternfield.hdl.geometry import SLICES
@@ -42,7 +42,12 @@ def own_network(network: Network, count: int = 4, seed: int = 0) -> Case:
     noise = _random_signs(rng, count, network.visible)
     stored = noise if network.patterns is None else rng.permutation(network.patterns)[:count]
     half_known = stored * rng.integers(0, 2, stored.shape, np.int8)
-    cues = [stored, flip(stored, 0.1, rng), half_known, _random_signs(rng, count, network.visible)]
+    cues = [
+        stored,
+        invert(stored, 0.1, rng),
+        half_known,
+        _random_signs(rng, count, network.visible),
+    ]
     return Case("the network", network.all_visible(), network.whole_cues(np.concatenate(cues)))
 
 
@@ -54,7 +59,7 @@ def hebb_case(
     patterns = _random_signs(rng, max(round(load * neurons), 1), neurons)
     network = Network(quantize(hebb(patterns), bits), bits=bits, dynamics=dynamics)
     half_known = patterns[-1] * rng.integers(0, 2, neurons, np.int8)
-    return Case(name, network, np.vstack([flip(patterns[:1], 0.1, rng), half_known]))
+    return Case(name, network, np.vstack([invert(patterns[:1], 0.1, rng), half_known]))
 
 
 def corner_cases(neurons: int, bits: int, seed: int = 0) -> Iterator[Case]:

@@ -100,6 +100,13 @@ def test_erase_makes_a_share_unknown_without_a_warning(run, recwarn):
     assert "".join(line[:16] for line in lines[2:10]).count("?") == 32 and not recwarn
 
 
+@pytest.mark.parametrize("flag", ["--flip", "--erase"])
+def test_a_share_that_comes_to_no_bit_is_noted(run, recwarn, flag):
+    assert f"{flag} changes nothing" in run(f"recall net.npz patterns.npy {flag} 0.001").err
+    assert "changes nothing" not in run(f"recall net.npz patterns.npy {flag} 0.01").err
+    assert not recwarn
+
+
 def test_joiners_stay_in_names(run):
     name = "می\u200cروم 👩\u200d🎨"
     Path("n.csv").write_text(f"{name},1,0,1,0\nb,1,1,0,0\n", "utf-8")

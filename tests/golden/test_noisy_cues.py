@@ -6,13 +6,36 @@ from ternfield.golden.noise import erase, flip
 from ternfield.support.errors import InputError
 
 
-@pytest.mark.parametrize(("share", "count"), [(0, 0), (0.001, 0), (0.1, 26), (0.5, 128), (1, 256)])
+@pytest.mark.parametrize(("share", "count"), [(0, 0), (0.002, 1), (0.1, 26), (0.5, 128), (1, 256)])
 def test_exactly_the_share_is_damaged_in_a_copy(share, count):
     patterns = np.random.default_rng(0).choice(np.int8([-1, 1]), (5000, 16, 16))
     before = patterns.copy()
     assert ((flip(patterns, share, 1) == -patterns).sum(axis=(1, 2)) == count).all()
     assert ((erase(patterns[:9], share, 1) == 0).sum(axis=(1, 2)) == count).all()
     assert np.array_equal(patterns, before)
+
+
+def test_one_picture_is_one_pattern_if_the_caller_says_so(recwarn):
+    picture = np.ones((12, 10), bool)
+    flipped = flip(picture, 0.04, 1, single=True)
+    assert flipped.shape == (12, 10) and (flipped < 0).sum() == 5
+    assert np.array_equal(flipped, flip([picture], 0.04, 1)[0])
+    assert ((flip(picture, 0.2, 1) < 0).sum(axis=1) == 2).all(), "by default, rows are patterns"
+    assert (flip(picture, 0, 1) == 1).all() and not recwarn
+
+
+@pytest.mark.parametrize(
+    ("shape", "ending"), [((12, 10), "single=True"), ((10,), "to 0"), ((3, 2, 5), "to 0")]
+)
+def test_a_share_that_flips_no_bit_brings_a_warning(shape, ending):
+    with pytest.warns(UserWarning, match=f"no bit was flipped.* 10 bits .*{ending}$") as caught:
+        assert np.array_equal(flip(np.ones(shape), 0.04, 1), np.ones(shape))
+    assert caught[0].filename == __file__
+
+
+def test_tiny_patterns_are_trained_without_that_warning(recwarn):
+    ternfield.train([[1, -1, 1]])
+    assert not recwarn
 
 
 def test_every_bit_is_as_likely_to_flip():
