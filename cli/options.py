@@ -66,13 +66,19 @@ def add_network_flags(parser: argparse.ArgumentParser, defaults: str) -> None:
     add("--max-sweeps", type=int, metavar="M", help="give up after M sweeps")
 
 
-def add_columns_flag(parser: argparse.ArgumentParser) -> None:
+def add_layout_flags(parser: argparse.ArgumentParser) -> None:
+    """Where the bits lie in the files, for every command that reads patterns or cues."""
     parser.add_argument(
         "--columns",
         type=_columns,
         metavar="1-35",
         help="the columns of a table that hold the bits, counted from 1; the others are labels",
     )
+
+
+def given_layout(args: argparse.Namespace) -> dict[str, Any]:
+    """Those flags, as keywords for `read_patterns` or `read_cues`."""
+    return {"columns": args.columns}
 
 
 def _columns(text: str) -> list[int]:

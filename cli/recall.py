@@ -64,7 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "or wherever a picture is dark",
     )
     add("--seed", type=options.seed, default=0, metavar="S", help="for the noise (default: 0)")
-    options.add_columns_flag(parser)
+    options.add_layout_flags(parser)
     add("--plot", metavar="F.png", help=f"draw cue, state and result for up to {_MAX_PLOTTED} cues")
     add("--plot-sweeps", metavar="F.png", help="draw the first cue's recall, sweep by sweep")
     add("--json", action="store_true", help="print every result, as JSON")
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--plot and --plot-sweeps need different files")
     network = load_network(args.network)
     mask, mask_files = _mask(args.mask, network.shape)
-    read = read_cues(args.cues, network.shape, columns=args.columns, mask=mask)
+    read = read_cues(args.cues, network.shape, mask=mask, **options.given_layout(args))
     for path in plots:
         options.refuse_to_overwrite(path, [args.network, *read.files, *mask_files])
         if Path(path).suffix.lower() != ".png":

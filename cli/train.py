@@ -56,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the pictures' size, such as 16 or 32x24: images are rescaled to it, and other "
         "files are searched for rows, columns or grids that fit it",
     )
-    options.add_columns_flag(parser)
+    options.add_layout_flags(parser)
     parser.add_argument(
         "--seed", type=options.seed, default=0, metavar="S", help="for the noise (default: 0)"
     )
@@ -65,7 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     dynamics = options.given_dynamics(args)
     check_writable(args.output)
-    patterns = read_patterns(args.files, args.size, columns=args.columns)
+    patterns = read_patterns(args.files, args.size, **options.given_layout(args))
     options.refuse_to_overwrite(args.output, patterns.files)
     options.refuse_to_replace_other_file(args.output)
     options.show_notes(patterns.notes)
