@@ -11,8 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from training import CUE_SEED, Figures, peak_megabytes, spread
 
-from ternfield.golden.report.recognition import Labelled, accuracy
 from ternfield.golden.train import train
+from ternfield.golden.train.metrics import Labelled, accuracy
 from ternfield.host.pattern_files import read_patterns
 
 SHIFTS = sorted(itertools.product(range(-2, 3), repeat=2), key=lambda shift: np.hypot(*shift))

@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from ternfield.golden import core
-from ternfield.golden.noise import flip
+from ternfield.golden.noise import erase, flip, invert
 from ternfield.golden.report.assessment import assess
-from ternfield.golden.report.measure import measure
+from ternfield.golden.train.metrics import measure
 from ternfield.golden.train.search import train
 from ternfield.support.errors import TernfieldError
 
@@ -129,7 +129,8 @@ def one_run(patterns: Patterns, seed: int, hidden: bool) -> Figures:
     }
     shares = {"stable": 1 - len(report.unstable) / report.checked}
     for share, kind in (0.1, "flipped"), (0.2, "flipped"), (0.3, "flipped"), (0.3, "unknown"):
-        rates = measure(network, share, unknown=kind == "unknown", cues=CUES, seed=CUE_SEED + seed)
+        damage = erase if kind == "unknown" else invert
+        rates = measure(network, share, damage=damage, cues=CUES, seed=CUE_SEED + seed)
         cue = f"{share:.0%} {kind}"
         shares |= {cue: rates.recall, f"{cue}, nearest": rates.nearest}
         shares.setdefault("settled", rates.settled)

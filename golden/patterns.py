@@ -1,4 +1,4 @@
-"""Patterns to store, checked and in one form."""
+"""Patterns to store, checked and in one form, and the search for the nearest."""
 
 import math
 
@@ -9,6 +9,8 @@ from ternfield.support.checks import numbers
 from ternfield.support.errors import InputError
 
 from .network import MAX_NEURONS, MIN_NEURONS
+
+_BLOCK_ENTRIES = 2**21
 
 
 def as_patterns(patterns: ArrayLike) -> NDArray[np.int8]:
@@ -49,3 +51,20 @@ def in_turn(
 ) -> NDArray[np.int8]:
     """`count` of the patterns in a random order, each as often as any other, to within one."""
     return patterns[np.resize(random.permutation(len(patterns)), count)]
+
+
+def nearest(
+    patterns: NDArray[np.int8], cues: NDArray[np.int8]
+) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """For each cue, the first of the patterns that overlap it most, and that overlap.
+
+    This is nearest-neighbour search: the ceiling for any associative memory.
+    """
+    stored = patterns.astype(np.float32)
+    index, overlap = np.empty(len(cues), np.intp), np.empty(len(cues), np.int64)
+    block = max(_BLOCK_ENTRIES // max(stored.shape), 1)
+    for start in range(0, len(cues), block):
+        rows = slice(start, start + block)
+        overlaps = cues[rows].astype(np.float32) @ stored.T
+        index[rows], overlap[rows] = overlaps.argmax(axis=1), overlaps.max(axis=1)
+    return index, overlap

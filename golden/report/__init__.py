@@ -1,4 +1,4 @@
-"""Assessing a network, naming its results, and the nearest-neighbour search beside it."""
+"""Assessing a network, and naming its results."""
 
 from .assessment import Report, assess
 from .naming import Kind, Match, identify

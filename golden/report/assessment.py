@@ -7,15 +7,16 @@ import numpy as np
 
 from ternfield.golden import core
 from ternfield.golden.network import MAX_NEURONS, Network
-from ternfield.golden.noise import generator
+from ternfield.golden.noise import erase, generator
 from ternfield.golden.patterns import distinct, first_copies
+from ternfield.golden.train.layout import plan
+from ternfield.golden.train.metrics import Rates, measure
+from ternfield.golden.train.tuning import MOST_FEATURES
 from ternfield.support.errors import InputError
 from ternfield.support.text import counted, printable
 
 from .likeness import MOST_COMPARED, Likeness, likeness
-from .measure import Rates, measure
 from .recognition import ClassReport
-from .sizing import MOST_FEATURES, plan
 
 _CUES = 500
 _FLIPPED_SHARES = (0.05, 0.1, 0.2)
@@ -181,7 +182,7 @@ def assess(network: Network, seed: int = 0) -> Report | ClassReport:
         for share in _FLIPPED_SHARES
         if round(share * network.visible)
     }
-    unknown = measure(network, _UNKNOWN_SHARE, unknown=True, cues=_CUES, seed=random)
+    unknown = measure(network, _UNKNOWN_SHARE, damage=erase, cues=_CUES, seed=random)
     return Report(
         len(checked),
         tuple(checked[~stable].tolist()),

@@ -6,10 +6,9 @@ from typing import Literal
 import numpy as np
 
 from ternfield.golden.network import Network, Recall
+from ternfield.golden.patterns import nearest
 from ternfield.support.errors import InputError
 from ternfield.support.text import counted, printable
-
-from .nearest import nearest
 
 Kind = Literal["stored", "inverted", "spurious", "unsettled", "unknown", "labelled"]
 

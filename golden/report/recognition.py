@@ -1,45 +1,13 @@
 """How well a network that has learnt classes does on examples that it has never seen."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ternfield.golden import core
-from ternfield.golden.classes import USUAL_HIDDEN, Accuracy, Classes
+from ternfield.golden.classes import USUAL_HIDDEN, Classes
 from ternfield.golden.network import MAX_NEURONS, Network
-from ternfield.golden.noise import invert
 from ternfield.support.text import counted
-
-from .nearest import nearest
-
-Labelled = tuple[NDArray[np.int8], NDArray[Any]]
-"""Flat pictures, and their labels."""
 
 _POOR_SHARE = 0.95
 """Of the labels that nearest-neighbour search gets right."""
-
-
-def accuracy(
-    network: Network,
-    known: Labelled,
-    unseen: Labelled,
-    share: float,
-    seed: int | np.random.Generator,
-) -> Accuracy:
-    """Recall the `unseen` examples with `share` flipped, and search the `known` ones for each."""
-    pictures, labels = unseen
-    cues = invert(pictures, share, seed)
-    result = core.recall(network, cues)
-    found = nearest(known[0], cues)[0]
-    return Accuracy(
-        flipped=share,
-        right_labels=float(np.mean(result.label == labels)),
-        wrong_bits=float(np.mean(result.pattern != pictures)),
-        nearest_right_labels=float(np.mean(known[1][found] == labels)),
-        nearest_wrong_bits=float(np.mean(known[0][found] != pictures)),
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
-
-_MOMENTUM, _VARIANCE_MEMORY = 0.9, 0.99
-_BIAS_SPEED = 3
+from . import tuning
+from .adam import Adam, Floats, clip_to_bits
 
 
 def weight_scale(bits: int) -> float:
-    """The factor for sizes that are given for 4 bits. Below a half, too much rounds to zero."""
-    return max(2.0 ** (bits - 4), 0.5)
+    """The factor for sizes that are given for 4 bits."""
+    return max(2.0 ** (bits - 4), tuning.LEAST_WEIGHT_SCALE)
 
 
 def with_bias_neurons(
@@ -41,11 +39,12 @@ class BiasedRows:
         self, weights: Floats, offset: Floats, usual: Floats, bits: int, bias_neurons: int
     ) -> None:
         self._weights, self._offset, self._usual = weights, offset, usual
-        self._levels = 2 ** (bits - 1)
+        self._bits = bits
         self._bias_range = _bias_range(bias_neurons, bits)
-        self._momentum, self._offset_momentum = np.zeros_like(weights), np.zeros_like(offset)
-        self._variance = np.zeros((2, len(offset)), np.float32)
-        self._steps = 0
+        self._weight_adam, self._offset_adam = (
+            Adam(shape, tuning.BIASED_VARIANCE_DECAY, tuning.BIASED_EPSILON)
+            for shape in (weights.shape, (len(offset), 1))
+        )
         self._constrain()
 
     def rounded(self) -> tuple[Floats, Floats]:
@@ -56,20 +55,12 @@ class BiasedRows:
     def descend(self, by_weight: Floats, by_bias: Floats, rate: float) -> None:
         """One step against the gradient of the loss. Overwrites `by_weight`."""
         by_weight -= by_bias[:, None] * self._usual
-        power = np.einsum("ij,ij->i", by_weight, by_weight) / by_weight.shape[1]
-        self._variance += (1 - _VARIANCE_MEMORY) * (np.stack([power, by_bias**2]) - self._variance)
-        self._steps += 1
-        spread = np.sqrt(self._variance / (1 - _VARIANCE_MEMORY**self._steps))
-        speed = rate * (1 - _MOMENTUM) / (spread + 1e-9)
-        self._momentum *= _MOMENTUM
-        self._momentum += by_weight
-        self._weights -= self._momentum * speed[0, :, None]
-        self._offset_momentum = _MOMENTUM * self._offset_momentum + by_bias
-        self._offset -= _BIAS_SPEED * self._offset_momentum * speed[1]
+        self._weights -= self._weight_adam.step(by_weight, rate)
+        self._offset -= self._offset_adam.step(by_bias[:, None], rate, boost=tuning.BIAS_RATE)[:, 0]
         self._constrain()
 
     def shrink(self, amount: float) -> None:
-        """Move every weight toward zero, so that those of no use do not add rounding noise."""
+        """Move every weight toward zero, as an L1 penalty does."""
         self._weights -= np.clip(self._weights, -amount, amount)
 
     def _constrain(self) -> None:
@@ -78,4 +69,4 @@ class BiasedRows:
         excess = bias - np.clip(bias, *self._bias_range)
         rows = np.flatnonzero(excess)
         self._weights[rows] += excess[rows, None] * self._usual / (self._usual @ self._usual + 1)
-        np.clip(self._weights, -self._levels - 0.49, self._levels - 0.51, out=self._weights)
+        clip_to_bits(self._weights, self._bits)

@@ -10,30 +10,16 @@ from numpy.typing import NDArray
 from ternfield.golden.network import Dynamics, Network
 from ternfield.golden.patterns import distinct
 from ternfield.golden.quantize import quantize
-from ternfield.golden.report.sizing import Layout
 from ternfield.golden.rules import hebb, projection, storkey
 from ternfield.support.progress import Progress
 
-from . import detectors
-from .economy import economize
-from .exam import Exam
-from .optimizer import Optimizer
+from . import detectors, tuning
+from .bptt import BpttTrainer
+from .cost import cheapest_dynamics
+from .layout import Layout
+from .validation import ValidationSet
 
 _CLOSED_FORMS = {"projection": projection, "storkey": storkey, "hebb": hebb}
-_CLOSED_FORM_DYNAMICS = (
-    *(Dynamics(transfer="sign", decay=decay) for decay in (1, 2)),
-    *(Dynamics(decay=decay, gain=gain) for gain in (2, 1.5, 1.25, 1) for decay in (2, 3)),
-)
-# Correlated patterns train best with a low threshold, unrelated ones with a high one.
-_TRAINED_DYNAMICS = (Dynamics(decay=2, gain=1.75), Dynamics(decay=2, gain=1))
-
-_QUICK_EXAM, _FULL_EXAM, _FINAL_EXAM = 96, 800, 2400
-_FINALISTS = 3
-_STAGES = 12
-_RACE_STAGES = 2
-_QUICK_NEURONS = 512
-"""Up to this size there is time for the further steps that hidden neurons repay."""
-_SHORT_PATTERN, _CROWDED = 128, 0.75
 
 
 def best_network(
@@ -53,7 +39,7 @@ def best_network(
     elif rule != "trained":
         search.try_closed_forms([rule])
         return search.cheapest()
-    search.optimize()
+    search.train_weights()
     return search.cheapest()
 
 
@@ -75,80 +61,76 @@ class Search:
         self._patterns, self._distinct = patterns, distinct(patterns)
         self._bits, self._given, self._random, self._progress = bits, given, random, progress
         self._hard = hard
-        self._exam = Exam(self._distinct, _FULL_EXAM, random, hard=hard)
+        self._validation = ValidationSet(self._distinct, tuning.VALIDATION_CUES, random, hard=hard)
         self._best_score = -1.0
 
     @property
     def finished(self) -> bool:
-        return self._best_score >= self._exam.pass_mark
+        return self._best_score >= self._validation.target
 
     def try_closed_forms(self, rules: list[str]) -> None:
-        """Screen each rule with each choice of dynamics, and examine the best few in full."""
-        quick = Exam(self._distinct, _QUICK_EXAM, self._random)
-        choices = self._allowed(_CLOSED_FORM_DYNAMICS)
+        """Screen each rule with each choice of dynamics, and validate the best few in full."""
+        screening = ValidationSet(self._distinct, tuning.SCREENING_CUES, self._random)
+        choices = self._allowed(tuning.CLOSED_FORM_DYNAMICS)
         screened: list[tuple[float, Network]] = []
         for done, rule in enumerate(rules):
             weights = quantize(_CLOSED_FORMS[rule](self._patterns), self._bits)
             for count, dynamics in enumerate(choices, done * len(choices)):
                 self._progress("Comparing rules", count, len(rules) * len(choices))
                 network = Network(weights, bits=self._bits, dynamics=dynamics, rule=rule)
-                score = quick.score(network)
-                if score < quick.pass_mark:
+                score = screening.score(network)
+                if score < screening.target:
                     screened.append((score, network))
                     continue
-                self.examine(network)
+                self.validate(network)
                 if self.finished:
                     return
         screened.sort(key=lambda entry: -entry[0])
-        for _, network in screened[:_FINALISTS]:
-            self.examine(network)
+        for _, network in screened[: tuning.FINALISTS]:
+            self.validate(network)
 
     def try_untrained_detectors(self, layout: Layout) -> None:
         for network in detectors.untrained(self._distinct, self._bits, layout):
-            self._examine_detectors(network)
+            self._validate_detectors(network)
 
     def train_detectors(self, layout: Layout) -> None:
         # Without timers, training does not bring detectors up to features.
         if self.finished or not layout.timers:
             return
-        trainer = detectors.Trainer(self._distinct, self._bits, layout, self._random)
+        trainer = detectors.DetectorTrainer(self._distinct, self._bits, layout, self._random)
         for step in range(1, trainer.steps + 1):
             trainer.step()
             self._progress("Training detectors", step, trainer.steps)
-            if (trainer.steps - step) % (trainer.steps // _STAGES) == 0:
-                self._examine_detectors(trainer.network)
+            if (trainer.steps - step) % (trainer.steps // tuning.CHECKPOINTS) == 0:
+                self._validate_detectors(trainer.network)
                 if self.finished:
                     return
 
-    def optimize(self, hidden: int = 0) -> None:
-        """Race the choices of dynamics for a few stages, then finish with the leader."""
+    def train_weights(self, hidden: int = 0) -> None:
+        """Train with each choice of dynamics for a while, then finish with the leader."""
         if self.finished:
             return
         count, visible = self._distinct.shape
-        stage_steps = _planned_steps(count, visible + hidden) // _STAGES
-        # Further steps cost little for short patterns, and gain much for a crowded network.
-        repaid = visible <= _SHORT_PATTERN or count >= _CROWDED * visible
-        if hidden and repaid and visible + hidden <= _QUICK_NEURONS:
-            stage_steps *= 2
-        seed = int(self._random.integers(2**63))
-        runners = [
-            Optimizer(self._distinct, self._bits, dynamics, stage_steps * _STAGES, seed, hidden)
-            for dynamics in self._allowed(_TRAINED_DYNAMICS)
+        interval = _checkpoint_interval(count, visible, hidden)
+        steps, seed = interval * tuning.CHECKPOINTS, int(self._random.integers(2**63))
+        trainers = [
+            BpttTrainer(self._distinct, self._bits, dynamics, steps, seed, hidden)
+            for dynamics in self._allowed(tuning.TRAINED_DYNAMICS)
         ]
-        total = stage_steps * (_STAGES + _RACE_STAGES * (len(runners) - 1))
+        total = steps + interval * tuning.TRIAL_CHECKPOINTS * (len(trainers) - 1)
         done = 0
-        for stage in range(1, _STAGES + 1):
+        for checkpoint in range(1, tuning.CHECKPOINTS + 1):
             scores = []
-            for runner in runners:
-                for _ in range(stage_steps):
-                    runner.step()
+            for trainer in trainers:
+                for _ in range(interval):
+                    trainer.step()
                     done += 1
                     self._progress("Training features" if hidden else "Training", done, total)
-                scores.append(self.examine(runner.network))
+                scores.append(self.validate(trainer.network))
                 if self.finished:
                     return
-            if stage == _RACE_STAGES:
-                runners = [runners[int(np.argmax(scores))]]
+            if checkpoint == tuning.TRIAL_CHECKPOINTS:
+                trainers = [trainers[int(np.argmax(scores))]]
 
     def cheapest(self) -> Network:
         """The best network, with dynamics that need less work if they recall as well."""
@@ -157,19 +139,18 @@ class Search:
         kinds = [own, replace(own, decay=0)] if own.transfer == "sign" else [own]
         waits = range(1, own.quiet_sweeps + 1)
         choices = [replace(kind, quiet_sweeps=wait) for wait in waits for kind in kinds]
-        # More cues than before, since a shorter wait loses only a few recalls in a thousand.
-        exam = Exam(self._distinct, _FINAL_EXAM, self._random, hard=self._hard)
-        return economize(self.best, self._allowed(choices), exam)
+        fresh = ValidationSet(self._distinct, tuning.SHORTENING_CUES, self._random, hard=self._hard)
+        return cheapest_dynamics(self.best, self._allowed(choices), fresh)
 
-    def examine(self, network: Network) -> float:
-        score = self._exam.score(network)
+    def validate(self, network: Network) -> float:
+        score = self._validation.score(network)
         if score > self._best_score:
             self.best, self._best_score = network, score
         return score
 
-    def _examine_detectors(self, network: Network) -> None:
+    def _validate_detectors(self, network: Network) -> None:
         (dynamics,) = self._allowed([detectors.DYNAMICS])
-        self.examine(replace(network, dynamics=dynamics))
+        self.validate(replace(network, dynamics=dynamics))
 
     def _allowed(self, choices: Sequence[Dynamics]) -> list[Dynamics]:
         """The distinct choices that are left once the given values are put in."""
@@ -184,8 +165,12 @@ class Search:
         return list(dict.fromkeys(replace(choice, **given) for choice in choices))
 
 
-def _planned_steps(patterns: int, neurons: int) -> int:
-    """More for more patterns, and fewer where each step is slow. Never set by the clock."""
-    affordable = 720 * min(256 / neurons, 1) ** 0.5
-    wanted = (100 + 12 * patterns) * max(256 / neurons, 1)
-    return round(min(wanted, affordable))
+def _checkpoint_interval(patterns: int, visible: int, hidden: int) -> int:
+    """Steps: more for more patterns, and fewer where each is slow."""
+    speed = tuning.BPTT_USUAL_NEURONS / (visible + hidden)
+    affordable = tuning.BPTT_MOST_STEPS * min(speed, 1) ** 0.5
+    wanted = (tuning.BPTT_BASE_STEPS + tuning.BPTT_STEPS_PER_PATTERN * patterns) * max(speed, 1)
+    interval: int = round(min(wanted, affordable)) // tuning.CHECKPOINTS
+    repaid = visible <= tuning.SHORT_PATTERN or patterns >= tuning.CROWDED_LOAD * visible
+    doubled = hidden and repaid and visible + hidden <= tuning.DOUBLED_STEPS_NEURONS
+    return 2 * interval if doubled else interval

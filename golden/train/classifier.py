@@ -1,6 +1,7 @@
 """Gradient descent through a few sweeps, from a noisy example to the clean one and its label.
 
-The neurons are, in order: visible, label, free (they learn whatever helps) and bias.
+The neurons are, in order: visible, label, free (they learn whatever helps) and bias. The loss
+is logistic on each visible and label neuron, plus a softmax over the labels' codes.
 """
 
 import numpy as np
@@ -9,19 +10,12 @@ from numpy.typing import NDArray
 from ternfield.golden.classes import Classes
 from ternfield.golden.network import Dynamics, Network
 
-from .bias import BiasedRows, Floats, weight_scale, with_bias_neurons
-
-_LEARNING_RATE = 0.09
-_SHRINKAGE = 0.01
-_FIRST_WEIGHTS = 0.6
-_SOFT_SHARE = 0.8
-"""States are smooth at first, and harden into the chip's signs over this share of the steps."""
-
-# The loss is logistic on each visible and label neuron, plus a softmax over the labels' codes.
-_PICTURE_WEIGHT, _CODE_WEIGHT, _SOFTMAX_SHARPNESS = 8, 3, 3
+from . import tuning
+from .adam import Floats
+from .bias import BiasedRows, weight_scale, with_bias_neurons
 
 
-class Classifier:
+class ClassTrainer:
     """A network of `neurons` that is learning `classes`."""
 
     def __init__(
@@ -38,21 +32,26 @@ class Classifier:
         self._kept = 1 - 2.0**-dynamics.decay
         self._scale = weight_scale(bits)
         visible = len(usual)
-        self._bias_neurons = min(max((neurons - visible) // 16, 1), 6)
+        affordable = max((neurons - visible) // tuning.HIDDEN_PER_BIAS_NEURON, 1)
+        self._bias_neurons = min(affordable, tuning.CLASS_BIAS_NEURONS)
         size, outputs = neurons - self._bias_neurons, visible + classes.label_neurons
         self._visible, self._labels = slice(visible), slice(visible, outputs)
         free = slice(outputs, size)
 
         weights = np.zeros((size, size), np.float32)
-        weights[self._visible, self._visible] = 7 * self._scale * np.eye(visible)
+        copying = tuning.FIRST_COPY_WEIGHT * self._scale
+        weights[self._visible, self._visible] = copying * np.eye(visible)
+        spread = tuning.FIRST_RANDOM_WEIGHTS * max(self._scale, 1)
         for block in weights[free, self._visible], weights[self._labels, free]:
-            block[:] = random.normal(0, _FIRST_WEIGHTS * max(self._scale, 1), block.shape)
+            block[:] = random.normal(0, spread, block.shape)
         usual = np.pad(usual, (0, size - visible))
-        self._rows = BiasedRows(weights, 12 * self._scale * usual, usual, bits, self._bias_neurons)
+        offset = tuning.FIRST_PRIOR_WEIGHT * self._scale * usual
+        self._rows = BiasedRows(weights, offset, usual, bits, self._bias_neurons)
 
         # For each neuron, the potential that counts as clear. Potentials add up over the sweeps.
-        widths = np.full(size, 0.53 * visible**0.5, np.float32)
-        widths[self._visible], widths[self._labels] = 8, 0.47 * size**0.5
+        widths = np.full(size, tuning.FREE_WIDTH * visible**0.5, np.float32)
+        widths[self._visible] = tuning.VISIBLE_WIDTH
+        widths[self._labels] = tuning.LABEL_WIDTH * size**0.5
         build_up = sum(self._kept**sweep for sweep in range(dynamics.max_sweeps))
         self._sharpness = 1 / (widths * self._scale * build_up)
 
@@ -79,7 +78,8 @@ class Classifier:
     ) -> None:
         """Learn from one batch. `done` is the share of the training that lies behind."""
         weights, bias = self._rows.rounded()
-        inputs, potentials = self._forward(weights, bias, cues, max(1 - done / _SOFT_SHARE, 0))
+        softness = max(1 - done / tuning.SOFT_SHARE, 0)
+        inputs, potentials = self._forward(weights, bias, cues, softness)
         by_potential = self._loss_slope(potentials[-1], pictures, classes)
         by_weight, by_bias = np.zeros_like(weights), np.zeros_like(bias)
         for sweep in reversed(range(len(inputs))):
@@ -92,8 +92,9 @@ class Classifier:
                 earlier *= self._sharpness
                 earlier[:, :rows] += self._kept * by_potential
                 by_potential = earlier
-        rate = _LEARNING_RATE * self._scale * min(1, 1.3 * (1 - done))
-        self._rows.shrink(_SHRINKAGE * rate)
+        annealing = min(1, tuning.CLASS_ANNEALING * (1 - done))
+        rate = tuning.CLASS_LEARNING_RATE * self._scale * annealing
+        self._rows.shrink(tuning.L1_PENALTY * rate)
         self._rows.descend(by_weight, by_bias, rate)
 
     def _forward(
@@ -124,11 +125,11 @@ class Classifier:
         slope = np.tanh(potential * sharpness)
         picture, signs = slope[:, self._visible], slope[:, self._labels]
         codes = self._classes.codes.astype(np.float32)
-        votes = codes * (_SOFTMAX_SHARPNESS / codes.shape[1])
-        chances = np.exp(signs @ votes.T)
-        chances /= chances.sum(axis=1, keepdims=True)
-        chances[np.arange(len(classes)), classes] -= 1
-        by_code = (signs - codes[classes]) * (_CODE_WEIGHT / codes.shape[1])
-        signs[:] = (chances @ votes) * (1 - signs**2) + by_code
-        picture[:] = (picture - pictures) * (_PICTURE_WEIGHT / pictures.shape[1])
+        votes = codes * (tuning.SOFTMAX_SHARPNESS / codes.shape[1])
+        probabilities = np.exp(signs @ votes.T)
+        probabilities /= probabilities.sum(axis=1, keepdims=True)
+        probabilities[np.arange(len(classes)), classes] -= 1
+        by_code = (signs - codes[classes]) * (tuning.CODE_LOSS / codes.shape[1])
+        signs[:] = (probabilities @ votes) * (1 - signs**2) + by_code
+        picture[:] = (picture - pictures) * (tuning.PICTURE_LOSS / pictures.shape[1])
         return np.asarray(slope * sharpness)

@@ -17,56 +17,49 @@ from numpy.typing import NDArray
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.report.nearest import nearest
-from ternfield.golden.report.sizing import THRESHOLDS, Layout, similar_pairs, visible_bias
+from ternfield.golden.patterns import nearest
 
-from .bias import BiasedRows, Floats, weight_scale, with_bias_neurons
-from .practice import practice_cues
+from . import tuning
+from .adam import Floats
+from .augmentation import training_cues
+from .bias import BiasedRows, weight_scale, with_bias_neurons
+from .layout import Layout, similar_pairs, visible_bias
 
 DYNAMICS = Dynamics(transfer="sign", decay=0, quiet_sweeps=1)
 """With no decay, a sweep that changes nothing is final."""
-
-_STEPS, _BATCH = 2400, 256
-_QUICK_NEURONS = 430
-"""A larger network takes fewer steps, since each is slow."""
-_NOISE, _MOST_UNKNOWN = 0.3, 0.5
-_ERASED_CUES = 1 / 4
-"""More than usual: the first sweep fills in unknown bits, and the detectors must learn to cope."""
-_LEARNING_RATE = 0.15
-_SOFTNESS = 2
-"""The potential that stands for odds of e to 1."""
-_MISS_COSTS = (0.05, 0.4, 1, 1.5, 2)
-"""By sweep, against firing wrongly. That spoils the cue, while a miss can be made up later."""
 
 
 def untrained(patterns: NDArray[np.int8], bits: int, layout: Layout) -> Iterator[Network]:
     """Detectors whose weights are their patterns, which is enough if those are unrelated."""
     layout = replace(layout, comparators=0, timers=0)
     holding = _holding(len(patterns), bits)
-    for share in THRESHOLDS:
+    for share in tuning.DETECTOR_THRESHOLDS:
         bias = np.full(len(patterns), -round(share * layout.visible)) + holding[0, 0]
         yield _Wiring(patterns, bits, layout).network(np.hstack([patterns, holding]), bias)
 
 
-class Trainer:
+class DetectorTrainer:
     """Teaches each detector, sweep by sweep, to fire when its pattern is nearest to the cue."""
 
     def __init__(
         self, patterns: NDArray[np.int8], bits: int, layout: Layout, random: np.random.Generator
     ) -> None:
         self._patterns, self._random = patterns, random
-        self.steps = self._steps_left = round(_STEPS * min(_QUICK_NEURONS / layout.neurons, 1))
+        speed = min(tuning.DETECTOR_USUAL_NEURONS / layout.neurons, 1)
+        self.steps = self._steps_left = round(tuning.DETECTOR_STEPS * speed)
         self._wiring = wiring = _Wiring(patterns, bits, layout)
         self._scale = weight_scale(bits)
-        self._dynamics = replace(DYNAMICS, max_sweeps=len(_MISS_COSTS))
-        peculiar = patterns - patterns.mean(axis=0)
+        self._temperature = tuning.DETECTOR_TEMPERATURE * self._scale
+        self._dynamics = replace(DYNAMICS, max_sweeps=len(tuning.MISS_COSTS))
+        centred = patterns - patterns.mean(axis=0)
         weights = np.zeros((len(patterns), layout.neurons - layout.bias), np.float32)
-        weights[:, : layout.visible] = peculiar
-        weights[:, wiring.detectors] = 3 * np.eye(len(patterns))
-        weights[wiring.pairs.T, np.r_[wiring.comparators]] = [[2], [-2]]
-        offset = (-0.5 * (peculiar**2).sum(axis=1)).astype(np.float32)
+        weights[:, : layout.visible] = centred
+        weights[:, wiring.detectors] = tuning.FIRST_SELF_WEIGHT * np.eye(len(patterns))
+        verdict = tuning.FIRST_COMPARATOR_WEIGHT
+        weights[wiring.pairs.T, np.r_[wiring.comparators]] = [[verdict], [-verdict]]
+        offset = (-0.5 * (centred**2).sum(axis=1)).astype(np.float32)
         usual = np.zeros(weights.shape[1], np.float32)
-        usual[: layout.visible] = (1 - _NOISE) * patterns.mean(axis=0)
+        usual[: layout.visible] = (1 - tuning.DETECTOR_NOISE) * patterns.mean(axis=0)
         usual[wiring.detectors] = -1
         self._rows = BiasedRows(
             weights * self._scale, offset * self._scale, usual, bits, layout.bias
@@ -80,13 +73,13 @@ class Trainer:
         """One step of logistic regression, on the states that a batch of fresh cues leads to."""
         weights, bias = self._rows.rounded()
         network = self._wiring.network(weights, bias, self._dynamics)
-        answers = self._patterns[self._random.integers(len(self._patterns), size=_BATCH)]
-        cues = practice_cues(
-            answers,
-            _NOISE,
+        batch = self._random.integers(len(self._patterns), size=tuning.DETECTOR_BATCH)
+        cues = training_cues(
+            self._patterns[batch],
+            tuning.DETECTOR_NOISE,
             self._random,
-            erased_cues=_ERASED_CUES,
-            erased_per_flipped=_MOST_UNKNOWN / _NOISE,
+            erased_cues=tuning.DETECTOR_ERASED_CUES,
+            erased_per_flipped=tuning.DETECTOR_MOST_UNKNOWN / tuning.DETECTOR_NOISE,
         )
         wanted = nearest(self._patterns, cues)[0]
         states = network.whole_cues(cues)
@@ -94,17 +87,18 @@ class Trainer:
         for count, sweep in enumerate(core.trace(network, cues)):
             inputs = states[sweep.cues, : weights.shape[1]]
             potential = sweep.potential[:, self._wiring.detectors].astype(np.float32) + 0.5
-            error = 0.5 + 0.5 * np.tanh(potential / (2 * _SOFTNESS * self._scale))
+            error = 0.5 + 0.5 * np.tanh(potential / (2 * self._temperature))
             own = np.arange(len(error)), wanted[sweep.cues]
-            error[own] = _MISS_COSTS[count] * (error[own] - 1)
+            error[own] = tuning.MISS_COSTS[count] * (error[own] - 1)
             if count >= 2:
                 # A cue that the wrong detector has overwritten can teach nothing more.
                 error[nearest(self._patterns, inputs[:, : network.visible])[0] != own[1]] = 0
             by_weight += error.T @ inputs.astype(np.float32)
             by_bias += error.sum(axis=0)
             states[sweep.cues] = sweep.state
-        pace = min(1, 1.5 * self._steps_left / self.steps) ** 2
-        self._rows.descend(by_weight, by_bias, _LEARNING_RATE * self._scale * pace)
+        annealing = min(1, tuning.DETECTOR_ANNEALING * self._steps_left / self.steps) ** 2
+        rate = tuning.DETECTOR_LEARNING_RATE * self._scale * annealing
+        self._rows.descend(by_weight, by_bias, rate)
         self._steps_left -= 1
 
 
@@ -145,4 +139,4 @@ class _Wiring:
 
 def _holding(neurons: int, bits: int) -> NDArray[np.int8]:
     """Weights by which each neuron favours the state that it is in."""
-    return np.eye(neurons, dtype=np.int8) * min(2 ** (bits - 1) - 1, 5)
+    return np.eye(neurons, dtype=np.int8) * min(2 ** (bits - 1) - 1, tuning.HOLDING_WEIGHT)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,31 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from ternfield.golden import core
 from ternfield.golden.classes import MAX_CLASSES, USUAL_HIDDEN, Classes, as_labels, label_codes
 from ternfield.golden.network import MAX_DECAY, MAX_NEURONS, Dynamics, Network
-from ternfield.golden.report.recognition import accuracy
 from ternfield.support.errors import InputError
 from ternfield.support.progress import Progress
 
-from .classifier import Classifier
-from .practice import practice_cues
+from . import tuning
+from .augmentation import random_warps, training_cues
+from .classifier import ClassTrainer
+from .metrics import accuracy
 
-_SWEEPS, _MOST_SWEEPS = 3, 8
-_MOST_HIDDEN = 448
-"""This bounds the training time."""
-_USUAL_LABEL_NEURONS, _MOST_LABEL_NEURONS = 15, 63
-_MOST_HELD_OUT = 2000
 _REPORTED_NOISE = (0.0, 0.1)
-
-_BATCH = 128
-_NOISE = 0.18
-_WARPS, _WARPED_SHARE = 1000, 0.7
-_STRETCH, _SHIFT = 0.08, 0.032
-"""The standard deviations of a warp, as shares of the picture's side."""
-_TRIAL_SHARE = 0.08
-_CLEAR_LEAD = 0.03
-_MANY_EXAMPLES, _LEAST_STEPS = 2000, 150
-
-_Plan = tuple[int, NDArray[np.intp] | None]
-"""The steps of a run, and its warps."""
 
 
 def learn_classes(
@@ -50,11 +34,13 @@ def learn_classes(
     shape, flat = pictures.shape[1:], pictures.reshape(len(pictures), -1)
     names, index = _classes_of(labels, len(flat))
     visible = flat.shape[1]
-    neurons = min(neurons or visible + USUAL_HIDDEN, visible + _MOST_HIDDEN, MAX_NEURONS)
+    neurons = min(
+        neurons or visible + USUAL_HIDDEN, visible + tuning.MOST_CLASS_HIDDEN, MAX_NEURONS
+    )
     classes = Classes(names, label_codes(len(names), _label_neurons(len(names), visible, neurons)))
-    course = _Course(classes, neurons, bits, _dynamics(given), random, progress)
+    training = _Training(classes, neurons, bits, _dynamics(given), random, progress)
     learnt, held_out = _Examples(flat, index).split(random)
-    network = course.run("Learning classes", learnt, course.plan(learnt, shape))
+    network = training.fit("Learning classes", learnt, training.choose_schedule(learnt, shape))
 
     known, unseen = ((part.pictures, names[part.classes]) for part in (learnt, held_out))
     scores = tuple(accuracy(network, known, unseen, share, random) for share in _REPORTED_NOISE)
@@ -69,7 +55,7 @@ class _Examples:
 
     def split(self, random: np.random.Generator) -> tuple["_Examples", "_Examples"]:
         """Most of them, and about a tenth of each class, though never its only example."""
-        share = min(0.1, _MOST_HELD_OUT / len(self.classes))
+        share = min(tuning.HELD_OUT_SHARE, tuning.MOST_HELD_OUT / len(self.classes))
         out = np.zeros(len(self.classes), np.bool_)
         for label in np.unique(self.classes):
             members = random.permutation(np.flatnonzero(self.classes == label))
@@ -78,9 +64,14 @@ class _Examples:
         return most, rest
 
 
+class _Schedule(NamedTuple):
+    steps: int
+    warps: NDArray[np.intp] | None = None
+
+
 @dataclass(frozen=True)
-class _Course:
-    """What all the runs of one training share."""
+class _Training:
+    """What the trial runs and the final run share."""
 
     classes: Classes
     neurons: int
@@ -89,45 +80,47 @@ class _Course:
     random: np.random.Generator
     progress: Progress
 
-    def plan(self, examples: _Examples, shape: tuple[int, ...]) -> _Plan:
-        """Warps or a shorter run keep the network from learning its examples by heart."""
+    def choose_schedule(self, examples: _Examples, shape: tuple[int, ...]) -> _Schedule:
+        """Warps, or else stopping early, keep the network from overfitting."""
         steps = _planned_steps(*examples.pictures.shape)
         if len(shape) == 2 and min(shape) > 1:
             # In some sets a picture's position is its label, and warps would mislead.
-            warps, trial = _warps(shape, self.random), round(steps * _TRIAL_SHARE)
-            if self._choose(examples, [(trial, warps), (trial, None)]) == 0:
-                return steps, warps
-        if len(examples.classes) >= _MANY_EXAMPLES:
-            return steps, None
-        plans: list[_Plan] = [(max(steps // part, _LEAST_STEPS), None) for part in (1, 6, 36)]
-        return plans[self._choose(examples, plans)]
+            warps, trial = random_warps(shape, self.random), round(steps * tuning.WARP_TRIAL_SHARE)
+            if self._best_of(examples, [_Schedule(trial, warps), _Schedule(trial)]) == 0:
+                return _Schedule(steps, warps)
+        if len(examples.classes) >= tuning.MANY_EXAMPLES:
+            return _Schedule(steps)
+        schedules = [
+            _Schedule(max(steps // part, tuning.LEAST_CLASS_STEPS)) for part in tuning.EARLY_STOPS
+        ]
+        return schedules[self._best_of(examples, schedules)]
 
-    def run(self, title: str, examples: _Examples, plan: _Plan) -> Network:
-        random, (steps, warps) = self.random, plan
-        usual = (1 - _NOISE) * examples.pictures.mean(axis=0, dtype=np.float32)
-        learner = Classifier(usual, self.classes, self.neurons, self.bits, self.dynamics, random)
+    def fit(self, title: str, examples: _Examples, schedule: _Schedule) -> Network:
+        random, (steps, warps) = self.random, schedule
+        usual = (1 - tuning.CLASS_NOISE) * examples.pictures.mean(axis=0, dtype=np.float32)
+        trainer = ClassTrainer(usual, self.classes, self.neurons, self.bits, self.dynamics, random)
         for step in range(steps):
-            batch = random.integers(len(examples.classes), size=_BATCH)
+            batch = random.integers(len(examples.classes), size=tuning.CLASS_BATCH)
             pictures = examples.pictures[batch]
             if warps is not None:
-                rows = np.flatnonzero(random.random(_BATCH) < _WARPED_SHARE)
+                rows = np.flatnonzero(random.random(len(batch)) < tuning.WARPED_SHARE)
                 pictures[rows] = pictures[rows[:, None], random.choice(warps, len(rows))]
-            cues = practice_cues(pictures, _NOISE, random)
-            learner.step(cues, pictures, examples.classes[batch], step / steps)
+            cues = training_cues(pictures, tuning.CLASS_NOISE, random)
+            trainer.step(cues, pictures, examples.classes[batch], step / steps)
             self.progress(title, step + 1, steps)
-        return learner.network
+        return trainer.network
 
-    def _choose(self, examples: _Examples, plans: list[_Plan]) -> int:
-        """Try each plan on most of the examples. The first wins unless another clearly beats it."""
-        learnt, unseen = examples.split(self.random)
-        if not len(unseen.classes):
+    def _best_of(self, examples: _Examples, schedules: list[_Schedule]) -> int:
+        """Fit each to most of the examples. The first wins unless another is clearly better."""
+        learnt, validation = examples.split(self.random)
+        if not len(validation.classes):
             return 0
         scores = []
-        for count, plan in enumerate(plans, 1):
-            network = self.run(f"Trial run {count} of {len(plans)}", learnt, plan)
-            found = core.recall(network, unseen.pictures).label
-            scores.append(np.mean(found == self.classes.labels[unseen.classes]))
-        scores[0] += _CLEAR_LEAD
+        for count, schedule in enumerate(schedules, 1):
+            network = self.fit(f"Trial run {count} of {len(schedules)}", learnt, schedule)
+            found = core.recall(network, validation.pictures).label
+            scores.append(np.mean(found == self.classes.labels[validation.classes]))
+        scores[0] += tuning.CLEAR_LEAD
         return int(np.argmax(scores))
 
 
@@ -144,15 +137,15 @@ def _classes_of(labels: ArrayLike, examples: int) -> tuple[NDArray[Any], NDArray
 
 
 def _label_neurons(classes: int, visible: int, neurons: int) -> int:
-    """A whole Hadamard code, if that leaves two thirds of the hidden neurons free."""
+    """A whole Hadamard code, if that leaves enough of the hidden neurons free."""
     digits = (classes - 1).bit_length()
-    room = (neurons - visible) // 3
+    room = (neurons - visible) // tuning.HIDDEN_PER_LABEL_NEURON
     if room < digits:
+        least = visible + tuning.HIDDEN_PER_LABEL_NEURON * digits
         raise InputError(
-            f"{classes} classes of {visible} bits need at least {visible + 3 * digits} neurons, "
-            f"not {neurons}"
+            f"{classes} classes of {visible} bits need at least {least} neurons, not {neurons}"
         )
-    return min(max(2**digits - 1, _USUAL_LABEL_NEURONS), _MOST_LABEL_NEURONS, room)
+    return min(max(2**digits - 1, tuning.USUAL_LABEL_NEURONS), tuning.MOST_LABEL_NEURONS, room)
 
 
 def _dynamics(given: dict[str, Any]) -> Dynamics:
@@ -163,26 +156,19 @@ def _dynamics(given: dict[str, Any]) -> Dynamics:
                 f"classes cannot be learnt with {name} {value}; of the dynamics, "
                 "only decay and max_sweeps can be chosen"
             )
-    sweeps = given.get("max_sweeps", _SWEEPS)
-    if not 2 <= sweeps <= _MOST_SWEEPS:
-        raise InputError(f"with classes, max_sweeps must be 2 to {_MOST_SWEEPS}, not {sweeps}")
+    sweeps = given.get("max_sweeps", tuning.CLASS_SWEEPS)
+    if not 2 <= sweeps <= tuning.MOST_CLASS_SWEEPS:
+        raise InputError(
+            f"with classes, max_sweeps must be 2 to {tuning.MOST_CLASS_SWEEPS}, not {sweeps}"
+        )
     # The first sweep is never quiet, so no recall stops early.
     decay = given.get("decay", MAX_DECAY)
     return Dynamics(transfer="sign", decay=decay, quiet_sweeps=sweeps, max_sweeps=sweeps)
 
 
-def _warps(shape: tuple[int, ...], random: np.random.Generator) -> NDArray[np.intp]:
-    """Small affine maps of a picture: for each, the pixel that every pixel is taken from."""
-    sides = np.array(shape)[:, None]
-    centre = (sides - 1) / 2
-    matrices = np.eye(2) + random.normal(0, _STRETCH, (_WARPS, 2, 2))
-    shifts = sides * random.normal(0, _SHIFT, (_WARPS, 2, 1))
-    sources = matrices @ (np.indices(shape).reshape(2, -1) - centre) + centre + shifts
-    rows, columns = np.rint(sources).astype(np.intp).swapaxes(0, 1)
-    return np.asarray(np.ravel_multi_index((rows, columns), shape, mode="clip"))
-
-
 def _planned_steps(examples: int, visible: int) -> int:
-    """More for more examples, and fewer where each step is slow. Never set by the clock."""
-    wanted = min(max(150 * math.sqrt(examples), 500), 24_000)
-    return round(wanted * math.pow(min(200 / visible, 2.5), 0.75))
+    """More for more examples, and fewer where each step is slow."""
+    fewest, most = tuning.CLASS_STEP_RANGE
+    wanted = min(max(tuning.STEPS_PER_ROOT_EXAMPLE * math.sqrt(examples), fewest), most)
+    speed = min(tuning.CLASS_USUAL_BITS / visible, tuning.MOST_SPEED_UP)
+    return round(wanted * math.pow(speed, tuning.STEP_COST_POWER))

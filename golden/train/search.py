@@ -26,7 +26,7 @@ from ternfield.support.progress import Progress, silent
 
 from .candidates import best_network
 from .examples import learn_classes
-from .ladder import with_hidden_neurons
+from .sizes import with_hidden_neurons
 
 RULES = ("auto", "hebb", "storkey", "projection", "trained")
 LEARNING_RULES = ("auto", "trained")
@@ -99,8 +99,8 @@ def train(
     else:
         best = best_network(stored, rule, bits, given, random, progress)
     if neurons and rule in LEARNING_RULES:
-        ladder_seed = int(random.integers(2**63))
+        hidden_seed = int(random.integers(2**63))
         best = with_hidden_neurons(
-            best, stored, neurons, given, ladder_seed, progress, detectors=rule == "auto"
+            best, stored, neurons, given, hidden_seed, progress, detectors=rule == "auto"
         )
     return replace(best, shape=shape, patterns=stored, names=blank.names)

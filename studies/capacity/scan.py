@@ -10,7 +10,7 @@ from statistics import fmean
 import numpy as np
 
 from ternfield.golden.network import MAX_BITS, MAX_NEURONS, MIN_BITS, MIN_NEURONS
-from ternfield.golden.report.measure import MAX_CUES, Rates, measure
+from ternfield.golden.train.metrics import MAX_CUES, Rates, measure
 from ternfield.golden.train.search import LEARNING_RULES, RULES, train
 from ternfield.studies.executors import one_blas_thread
 from ternfield.support.checks import one_of, whole_number
@@ -78,7 +78,7 @@ class Scan:
 
 @dataclass(frozen=True)
 class Point:
-    """One combination, averaged over the trials. The rates are those of `measure.Rates`."""
+    """One combination, averaged over the trials. The rates are those of `Rates`."""
 
     rule: str
     bits: int

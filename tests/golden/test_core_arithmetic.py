@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.report.measure import measure
+from ternfield.golden.train.metrics import measure
 from ternfield.golden.train.search import train
 
 

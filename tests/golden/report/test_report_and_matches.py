@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from ternfield.golden.network import Dynamics, Network, Recall
+from ternfield.golden.noise import erase
 from ternfield.golden.report.assessment import assess
-from ternfield.golden.report.measure import Rates, measure
 from ternfield.golden.report.naming import Match, identify
+from ternfield.golden.train.metrics import Rates, measure
 from ternfield.golden.train.search import train
 from ternfield.support.errors import InputError
 
@@ -84,7 +85,7 @@ def test_rates_need_every_bit_and_a_settled_recall():
     assert measure(network, 1 / 64) == Rates(recall=0, settled=1, nearest=1)
     hurried = replace(network, dynamics=Dynamics(transfer="sign", max_sweeps=2))
     assert measure(hurried, 0) == Rates(recall=0, settled=0, nearest=1)
-    assert measure(network, 1, unknown=True).nearest == 0.25
+    assert measure(network, 1, damage=erase).nearest == 0.25
 
 
 def test_a_good_network_gets_no_warning_and_no_advice():

@@ -7,10 +7,10 @@ from test_training import letters, one_blas_thread, random_patterns, recall_rate
 from ternfield.golden import core
 from ternfield.golden.network import Network
 from ternfield.golden.report import assess, identify
-from ternfield.golden.report.measure import measure
-from ternfield.golden.report.sizing import plan
 from ternfield.golden.train import train
 from ternfield.golden.train.bias import with_bias_neurons
+from ternfield.golden.train.layout import plan
+from ternfield.golden.train.metrics import measure
 from ternfield.support.errors import InputError
 
 

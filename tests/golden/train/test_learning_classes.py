@@ -8,7 +8,7 @@ from ternfield.golden.network import Dynamics
 from ternfield.golden.noise import flip
 from ternfield.golden.report import assess, identify
 from ternfield.golden.train import train
-from ternfield.golden.train.classifier import Classifier
+from ternfield.golden.train.classifier import ClassTrainer
 from ternfield.support.errors import InputError
 
 
@@ -65,13 +65,13 @@ def test_pictures_are_cleaned_and_not_warped_where_a_shift_changes_the_label():
 def test_training_runs_the_chips_sweeps(decay, sweeps):
     dynamics = Dynamics(transfer="sign", decay=decay, quiet_sweeps=sweeps, max_sweeps=sweeps)
     cues, classes = random_patterns(32, 12), Classes([0, 1], label_codes(2, 3))
-    learner = Classifier(
+    trainer = ClassTrainer(
         np.float32(cues[0] / 2), classes, 40, 4, dynamics, np.random.default_rng(0)
     )
     for _ in range(30):
-        learner.step(cues, cues, np.arange(32) % 2, 0)
-    _, potentials = learner._forward(*learner._rows.rounded(), cues, softness=0)
-    *_, last = core.trace(learner.network, cues)
+        trainer.step(cues, cues, np.arange(32) % 2, 0)
+    _, potentials = trainer._forward(*trainer._rows.rounded(), cues, softness=0)
+    *_, last = core.trace(trainer.network, cues)
     assert np.array_equal(potentials[-1], last.potential[:, :15])
 
 

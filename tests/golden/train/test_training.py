@@ -9,11 +9,12 @@ from threadpoolctl import threadpool_limits
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
+from ternfield.golden.noise import erase
 from ternfield.golden.quantize import quantize
 from ternfield.golden.report.assessment import assess
-from ternfield.golden.report.measure import measure
 from ternfield.golden.rules import hebb
-from ternfield.golden.train.optimizer import Optimizer
+from ternfield.golden.train.bptt import BpttTrainer
+from ternfield.golden.train.metrics import measure
 from ternfield.golden.train.search import RULES, train
 from ternfield.support.errors import InputError
 
@@ -98,7 +99,7 @@ def test_auto_stores_letters_that_defeat_hebb():
     assert network.rule == "trained"
     assert assess(network).warning is None
     assert recall_rate(network) >= 0.95
-    assert recall_rate(network, 0.3, unknown=True) >= 0.95
+    assert recall_rate(network, 0.3, damage=erase) >= 0.95
 
 
 @pytest.mark.parametrize(
@@ -135,14 +136,14 @@ def test_far_too_many_patterns_end_in_a_warning():
 
 @pytest.mark.parametrize("transfer", ["inhibit", "sign", "reverse"])
 @pytest.mark.parametrize("update", ["parallel", "sequential"])
-def test_the_optimizer_runs_the_chips_sweeps(transfer, update):
+def test_the_trainer_runs_the_chips_sweeps(transfer, update):
     patterns = random_patterns(3, 8)
     dynamics = Dynamics(transfer=transfer, update=update, decay=2, gain=1.3, quiet_sweeps=15)
-    optimizer = Optimizer(patterns, 4, dynamics, steps=1, seed=0)
+    trainer = BpttTrainer(patterns, 4, dynamics, steps=1, seed=0)
     cues = random_patterns(20, 8, seed=1).astype(np.float32)
-    updates, _ = optimizer._forward(optimizer.weights.astype(np.float32), cues, cues)
+    updates, _ = trainer._forward(trainer.weights.astype(np.float32), cues, cues)
     seen = [update.inputs for update in updates if update.rows.start == 0][1:]
-    sweeps = list(core.trace(Network(optimizer.weights, dynamics=dynamics), cues))
+    sweeps = list(core.trace(Network(trainer.weights, dynamics=dynamics), cues))
     assert np.array_equal(seen, [sweep.state for sweep in sweeps[:7]])
 
 

@@ -1,4 +1,4 @@
-"""How many neurons a set of patterns needs for the networks with hidden neurons."""
+"""How many neurons a set of patterns needs for a network with detectors."""
 
 import math
 from dataclasses import dataclass
@@ -8,16 +8,7 @@ from numpy.typing import NDArray
 
 from ternfield.golden.network import MAX_NEURONS
 
-THRESHOLDS = (0.5, 0.4, 0.3)
-"""The overlaps at which an untrained detector may fire, as shares of the bits."""
-MOST_FEATURES = 384
-"""The hidden neurons of a network without detectors. This bounds the training time."""
-_USUAL_BIAS_NEURONS = 12
-_TIMERS = 3
-_COMPARATORS_PER_PATTERN, _AMPLE_COMPARATORS = 4, 128
-"""Beyond this many in all, more than one for each pattern slows training and gains nothing."""
-_CONFUSABLE_BITS = 48
-"""Noise of 30% turns a pattern into one this far away about once in a thousand cues."""
+from . import tuning
 
 
 @dataclass(frozen=True)
@@ -42,8 +33,9 @@ def plan(patterns: NDArray[np.int8], bits: int, neurons: int = MAX_NEURONS) -> L
     spare = neurons - visible - count
     if spare < least_bias:
         return None
-    timers = min(_TIMERS, spare - least_bias)
-    bias = max(least_bias, min(_USUAL_BIAS_NEURONS, (spare - timers) // 3))
+    timers = min(tuning.TIMERS, spare - least_bias)
+    affordable_bias = (spare - timers) // tuning.SPARE_PER_BIAS_NEURON
+    bias = max(least_bias, min(tuning.DETECTOR_BIAS_NEURONS, affordable_bias))
     comparators = min(len(similar_pairs(patterns)), spare - bias - timers)
     return Layout(visible, count, comparators, timers, bias)
 
@@ -52,7 +44,7 @@ def least_neurons(patterns: NDArray[np.int8], bits: int) -> int:
     """The visible neurons, the detectors, and the bias that they cannot do without."""
     count, visible = patterns.shape
     levels, feedback = 2 ** (bits - 1), visible_bias(patterns)
-    lowest = max(-feedback.min(), min(THRESHOLDS) * visible)
+    lowest = max(-feedback.min(), min(tuning.DETECTOR_THRESHOLDS) * visible)
     return int(visible + count + math.ceil(max(lowest / levels, feedback.max() / (levels - 1))))
 
 
@@ -66,7 +58,8 @@ def similar_pairs(patterns: NDArray[np.int8]) -> NDArray[np.intp]:
     """(pairs, 2) indices of the patterns that deserve a comparator, the closest first."""
     stored = patterns.astype(np.float32)
     distances = (patterns.shape[1] - stored @ stored.T) / 2
-    pairs = np.argwhere(np.triu(distances <= _CONFUSABLE_BITS, 1))
+    pairs = np.argwhere(np.triu(distances <= tuning.CONFUSABLE_BITS, 1))
     order = np.argsort(distances[*pairs.T], kind="stable")
     count = len(patterns)
-    return pairs[order[: min(_COMPARATORS_PER_PATTERN * count, max(_AMPLE_COMPARATORS, count))]]
+    most = min(tuning.COMPARATORS_PER_PATTERN * count, max(tuning.AMPLE_COMPARATORS, count))
+    return pairs[order[:most]]

@@ -1,7 +1,8 @@
-"""The `trained` rule: gradient descent through the sweeps of a recall.
+"""The `trained` rule: backpropagation through time, over the sweeps of a recall.
 
 The forward pass is the chip's: rounded weights, decay, threshold and hard states. The backward pass
-treats rounding as the identity, and each step in the transfer function as a tanh.
+treats rounding as the identity (a straight-through estimator), and each step in the transfer
+function as a tanh (a surrogate gradient).
 """
 
 from dataclasses import dataclass
@@ -10,28 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.report.nearest import nearest
+from ternfield.golden.patterns import nearest
 
-from .bias import Floats
-from .practice import practice_cues
-
-_SWEEPS = 8
-_SEQUENTIAL_GROUPS = 8
-"""Sequential updating is approximated by this many groups of neurons that take turns."""
-
-# Potentials are measured in units of a typical sum over random states.
-_MARGIN = 0.075
-_STEP_WIDTH = 0.25
-_FEEDBACK = 0.65
-"""Damps the gradient that flows back through the states, which would grow with each sweep."""
-
-# Weights are measured in units of their starting size.
-_LEARNING_RATE = 0.025
-_MOMENTUM, _VARIANCE_MEMORY = 0.9, 0.98
-
-_LEAST_NOISE, _FIRST_NOISE, _MOST_NOISE = 0.08, 0.16, 0.2
-_SUCCESS_SOUGHT = 0.7
-_BIAS_NEURONS = 4
+from . import tuning
+from .adam import Adam, Floats, clip_to_bits
+from .augmentation import training_cues
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +28,7 @@ class _Update:
     state_slope: Floats
 
 
-class Optimizer:
+class BpttTrainer:
     """Improves integer weights for one choice of dynamics, in a planned number of steps.
 
     `hidden` neurons lengthen each pattern with bits that every cue leaves unknown.
@@ -60,27 +44,30 @@ class Optimizer:
         hidden: int = 0,
     ) -> None:
         self.dynamics = dynamics
-        self.steps_done = 0
+        self._steps_done = 0
         self._steps = steps
         self._patterns = patterns
         self._random = np.random.default_rng(seed)
         self._bits = bits
-        self._hidden_cue = (np.arange(hidden) < min(_BIAS_NEURONS, hidden // 4)).astype(np.int8)
+        bias_neurons = min(tuning.FEATURE_BIAS_NEURONS, hidden // tuning.FEATURES_PER_BIAS_NEURON)
+        self._hidden_cue = (np.arange(hidden) < bias_neurons).astype(np.int8)
         self._targets = np.hstack([patterns, _features(patterns, self._hidden_cue, self._random)])
-        self._batch = 128 if len(patterns) > 16 else 64
-        self._noise = _FIRST_NOISE
+        few = len(patterns) <= tuning.FEW_PATTERNS
+        self._batch = tuning.BPTT_SMALL_BATCH if few else tuning.BPTT_BATCH
+        self._noise = tuning.FIRST_NOISE
         self._unstable = np.zeros(0, np.intp)
         self._kept = 1 - 2.0**-dynamics.decay
-        self._sweeps = max(min(_SWEEPS, dynamics.max_sweeps - dynamics.quiet_sweeps), 1)
+        self._sweeps = max(min(tuning.BPTT_SWEEPS, dynamics.max_sweeps - dynamics.quiet_sweeps), 1)
         neurons = self._targets.shape[1]
-        width = neurons if dynamics.update == "parallel" else -(-neurons // _SEQUENTIAL_GROUPS)
+        groups = 1 if dynamics.update == "parallel" else tuning.SEQUENTIAL_GROUPS
+        width = -(-neurons // groups)
         self._groups = [slice(start, start + width) for start in range(0, neurons, width)]
-        self._levels = 2 ** (bits - 1)
-        self._size = 0.4 * (self._levels - 0.5)
+        self._size = tuning.FIRST_WEIGHT_SIZE * (2 ** (bits - 1) - 0.5)
         self._real = _softened_projection(self._targets) * np.float32(self._size)
-        self._clip()
-        self._momentum = np.zeros_like(self._real)
-        self._variance = np.zeros((neurons, 1), np.float32)
+        clip_to_bits(self._real, bits)
+        self._adam = Adam(
+            self._real.shape, tuning.BPTT_VARIANCE_DECAY, tuning.BPTT_EPSILON, normalize=True
+        )
 
     @property
     def weights(self) -> NDArray[np.int8]:
@@ -102,22 +89,20 @@ class Optimizer:
         targets = self._targets[answers].astype(np.float32)
         weights = np.rint(self._real)
         updates, right = self._forward(weights, cues, targets)
-        clean = slice(self._batch // 8)
-        self._unstable = answers[clean][~right[clean]][: self._batch // 16]
+        clean = slice(int(self._batch * tuning.CLEAN_CUES))
+        self._unstable = answers[clean][~right[clean]][: int(self._batch * tuning.REPLAYED_CUES)]
         self._descend(self._backward(weights, updates))
-        # Cues stay at the edge of what the network can do, where there is most to learn.
-        noise = self._noise + 0.01 * (float(right.mean()) - _SUCCESS_SOUGHT)
-        self._noise = min(max(noise, _LEAST_NOISE), _MOST_NOISE)
+        noise = self._noise + tuning.NOISE_RATE * (float(right.mean()) - tuning.TARGET_SUCCESS)
+        self._noise = min(max(noise, tuning.LEAST_NOISE), tuning.MOST_NOISE)
 
     def _examples(self) -> tuple[Floats, NDArray[np.intp]]:
         """Whole cues, and the index of the pattern that each should lead to."""
         count, neurons = self._patterns.shape
         answers = self._random.integers(count, size=self._batch)
-        # A clean cue that has failed comes back until its pattern is stable.
         answers[: len(self._unstable)] = self._unstable
         originals = self._patterns[answers]
-        cues = practice_cues(originals, self._noise, self._random)
-        if count <= 8 * neurons:
+        cues = training_cues(originals, self._noise, self._random)
+        if count <= tuning.MOST_RELABELLED_LOAD * neurons:
             # Noise can carry a cue nearer to another pattern, which is then the right answer.
             index, overlap = nearest(self._patterns, cues)
             answers = np.where(overlap > (cues * originals).sum(axis=1), index, answers)
@@ -158,7 +143,7 @@ class Optimizer:
         self, potential: Floats, threshold: Floats | None, unit: float
     ) -> tuple[Floats, Floats]:
         """The new states, and the smoothed slope of each against its potential."""
-        sharpness = 1 / (_STEP_WIDTH * unit)
+        sharpness = 1 / (tuning.SURROGATE_WIDTH * unit)
         state = 1 - 2 * (potential < 0).astype(np.float32)
         slope = 1 - np.tanh(potential * sharpness) ** 2
         if threshold is not None:
@@ -166,7 +151,7 @@ class Optimizer:
             excess = np.abs(potential) - threshold
             state *= 1 - drop * (excess > 0).astype(np.float32)
             slope -= drop / 2 * (1 - np.tanh(excess * sharpness) ** 2)
-        return state, slope * (_FEEDBACK * sharpness)
+        return state, slope * (tuning.FEEDBACK_DAMPING * sharpness)
 
     def _backward(self, weights: Floats, updates: list[_Update]) -> Floats:
         """The gradient of the loss against the weights."""
@@ -185,28 +170,17 @@ class Optimizer:
         return gradient
 
     def _descend(self, gradient: Floats) -> None:
-        """Adam with one variance for each row, on a gradient of unit size."""
-        power = np.einsum("ij,ij->i", gradient, gradient)[:, None] / len(gradient)
-        total = float(power.mean()) + 1e-30
-        self._momentum *= _MOMENTUM
-        self._momentum += gradient * ((1 - _MOMENTUM) / total**0.5)
-        self._variance += (1 - _VARIANCE_MEMORY) * (power / total - self._variance)
-        rate = _LEARNING_RATE * self._size * min(1, 2 * (1 - self.steps_done / self._steps))
-        self.steps_done += 1
-        spread = np.sqrt(self._variance / (1 - _VARIANCE_MEMORY**self.steps_done))
-        self._real -= self._momentum * (rate / (spread + 1e-6))
-        self._clip()
-
-    def _clip(self) -> None:
-        np.clip(self._real, -self._levels - 0.49, self._levels - 0.51, out=self._real)
+        annealing = min(1, tuning.BPTT_ANNEALING * (1 - self._steps_done / self._steps))
+        self._real -= self._adam.step(gradient, tuning.BPTT_LEARNING_RATE * self._size * annealing)
+        self._steps_done += 1
+        clip_to_bits(self._real, self._bits)
 
 
 def _loss_slope(potential: Floats, targets: Floats, unit: float) -> Floats:
     """The slope of a logistic loss on each potential's margin."""
-    margin = _MARGIN * unit
+    margin = tuning.MARGIN * unit
     wrongness = 1 - np.tanh(targets * potential * (0.5 / margin) - 0.5)
-    # One wrong bit spoils a recall as a hundred do, so no cue may pull harder than another.
-    pull = -1 / (margin * (1 + 1.5 * wrongness.sum(axis=1, keepdims=True)))
+    pull = -1 / (margin * (1 + tuning.WRONG_BIT_DAMPING * wrongness.sum(axis=1, keepdims=True)))
     return np.asarray(targets * wrongness * pull, np.float32)
 
 
@@ -226,6 +200,6 @@ def _softened_projection(patterns: NDArray[np.int8]) -> Floats:
     """The starting weights: a ridge-regularised projection with a weak diagonal, rows of size 1."""
     stored = patterns.astype(np.float32)
     correlation = (stored.T @ stored).astype(np.float64) / len(stored)
-    weights = np.linalg.solve(correlation + 0.1 * np.eye(len(correlation)), correlation)
-    weights[np.diag_indices_from(weights)] *= 0.2
+    weights = np.linalg.solve(correlation + tuning.RIDGE * np.eye(len(correlation)), correlation)
+    weights[np.diag_indices_from(weights)] *= tuning.FIRST_DIAGONAL
     return np.asarray(weights / np.sqrt((weights**2).mean(axis=1, keepdims=True)), np.float32)

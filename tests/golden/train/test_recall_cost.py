@@ -8,8 +8,8 @@ from ternfield.golden.noise import flip
 from ternfield.golden.quantize import quantize
 from ternfield.golden.rules import projection
 from ternfield.golden.train import train
-from ternfield.golden.train.economy import economize, work
-from ternfield.golden.train.exam import Exam
+from ternfield.golden.train.cost import cheapest_dynamics, recall_cost
+from ternfield.golden.train.validation import ValidationSet
 
 PATTERNS = np.random.default_rng(0).choice(np.int8([-1, 1]), (64, 256))
 
@@ -18,7 +18,7 @@ def test_work_counts_the_active_columns_and_then_the_changed_ones():
     dynamics = Dynamics(transfer="sign", decay=0, quiet_sweeps=2)
     network = Network(np.eye(4, dtype=np.int8), dynamics=dynamics)
     # Three sweeps: three known bits, then the one that was filled in, then nothing.
-    assert work(network, np.int8([[1, -1, 1, 0]])) == 3 / 4 + 1 / 4 + 3 * 0.25
+    assert recall_cost(network, np.int8([[1, -1, 1, 0]])) == 3 / 4 + 1 / 4 + 3 * 0.25
 
 
 def test_an_easy_set_is_recalled_in_three_sweeps():
@@ -31,5 +31,5 @@ def test_a_cheaper_choice_that_loses_recalls_is_refused():
     network = Network(quantize(projection(PATTERNS)), dynamics=Dynamics(transfer="sign", decay=1))
     hasty = replace(network.dynamics, quiet_sweeps=1, max_sweeps=2)
     brisk = replace(network.dynamics, quiet_sweeps=3)
-    exam = Exam(PATTERNS, 200, np.random.default_rng(1))
-    assert economize(network, [hasty, brisk], exam).dynamics == brisk
+    validation = ValidationSet(PATTERNS, 200, np.random.default_rng(1))
+    assert cheapest_dynamics(network, [hasty, brisk], validation).dynamics == brisk
