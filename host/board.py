@@ -33,6 +33,14 @@ _FRAME_OVERHEAD = 32
 """Bytes in the buffer beside a frame's weights, with its share of the room for probes."""
 
 
+class FailedCheck(BoardError):
+    """The chip's RAM does not hold what was sent."""
+
+
+class NetworkGone(BoardError):
+    """The chip has lost its network in the middle of a batch."""
+
+
 @dataclass(frozen=True)
 class Build:
     """What a board's bitstream holds at most, and how wide it is."""
@@ -46,26 +54,37 @@ class Build:
         return cls(*(field(registers.BUILD, key, word) for key, _ in registers.BUILD))
 
 
+def fixed_rate(port: str, baud: int | None) -> int | None:
+    """The one rate that the link may use; None if it is free to change."""
+    if baud is not None:
+        return whole_number("baud", baud, 300, 100_000_000)
+    # A plain socket cannot change the rate of the line behind it.
+    return BAUD if port.lower().startswith("socket://") else None
+
+
 def connect(port: str, *, baud: int | None = None) -> "Board":
     """Open `port`, a device or any pyserial URL, and identify the board.
 
     Args:
         baud: use only this rate. Without it, the link changes to the board's fastest.
     """
-    if baud is not None:
-        baud = whole_number("baud", baud, 300, 100_000_000)
-    elif port.lower().startswith("socket://"):
-        baud = BAUD  # A plain socket cannot change the rate of the line behind it.
+    baud = fixed_rate(port, baud)
     opened = open_port(port, baud or BAUD)
     try:
         return Board(opened, port, baud)
     except BaseException:
-        opened.close()
+        with contextlib.suppress(Exception):
+            opened.close()
         raise
 
 
 class Board:
-    """A connection to one board; `connect` makes it. Use it as a context manager, or `close` it."""
+    """A connection to one board; `connect` makes it. Use it as a context manager, or `close` it.
+
+    Attributes:
+        fast_baud: the rate that the bitstream offers beside the usual one; 0 for none.
+        tally, loads: what the link has mended, and how often the weights were sent.
+    """
 
     def __init__(
         self,
@@ -75,8 +94,9 @@ class Board:
         *,
         now: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._port, self._name, self._baud = port, name, baud or BAUD
+        self._name, self._baud = name, baud or BAUD
         self._channel = Channel(port, name, _PATIENCE_SECONDS, now)
+        self.tally, self.loads = self._channel.tally, 0
         self._channel.write(protocol.SLOW_DOWN)  # An earlier host may have died at the fast rate.
         wanted = (Register.IDENTITY, Register.BUILD, LinkRegister.FEATURES)
         identity, build, features = self._calls([Request(Action.READ, name) for name in wanted])
@@ -91,8 +111,9 @@ class Board:
         self._channel.buffer_bytes = 1 << log2_buffer
         offered = features.word if features.status == Status.OK else 0
         self._packs = bool(field(FEATURES, "packed_weights", offered))
+        self.fast_baud: int = field(FEATURES, "fast_baud", offered)
         if baud is None:
-            self._channel.fast_baud = field(FEATURES, "fast_baud", offered)
+            self._channel.fast_baud = self.fast_baud
 
     def __enter__(self) -> Self:
         return self
@@ -106,9 +127,7 @@ class Board:
         self.close()
 
     def close(self) -> None:
-        with contextlib.suppress(BoardError):
-            self._channel.slow_down()
-        self._port.close()
+        self._channel.close()
 
     def holds(self, network: Network) -> bool:
         """Whether exactly this network, weights and dynamics, is loaded and checked."""
@@ -122,9 +141,13 @@ class Board:
         if self.read(Register.NEURONS) == network.neurons and self._commit(network):
             return
         for _ in range(_LOADS):
+            self.loads += 1
             if self._send_weights(network, progress) and self._commit(network):
                 return
-        raise BoardError(f"{self._name} failed its check of the loaded weights {_LOADS} times")
+        raise FailedCheck(
+            f"{self._name} failed its check of the loaded weights {_LOADS} times; "
+            "`ternfield verify --port` looks for the cause"
+        )
 
     def recall(self, network: Network, cues: ArrayLike, *, progress: Progress = silent) -> Recall:
         """Complete `cues` with `network`, which is loaded first unless the board holds it."""
@@ -234,7 +257,7 @@ class Board:
         return all(self._write(register, word) for register, word in writes.items())
 
     def _network_is_gone(self) -> BoardError:
-        return BoardError(f"{self._name} no longer holds the network: it was reset or reloaded")
+        return NetworkGone(f"{self._name} no longer holds the network: it was reset or reloaded")
 
     def _result_words(self, reply: Reply, length: int) -> NDArray[np.uint32]:
         if reply.status == Status.REFUSED:

@@ -1,16 +1,18 @@
 """Requests and replies over a serial port that may lose, damage or repeat anything."""
 
+import contextlib
 import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from ternfield.hdl import protocol
 from ternfield.hdl.protocol import Action, Reply, Request, Status
 from ternfield.hdl.registers import Register
 
-from .ports import SILENCE_SECONDS, BoardError, Port, other_ports
+from .ports import SILENCE_SECONDS, BoardError, Port, other_ports, port_failures
 
 __all__ = ["SILENCE_SECONDS", "BoardError", "Channel", "Port"]
 
@@ -24,6 +26,21 @@ _FAST_LOSSES = 4
 """Requests that may be lost at the fast rate before it is given up."""
 _FAST_TRIES = 3
 """How often the change to the fast rate may fail."""
+_PULLED = "; check the cable"
+
+
+@dataclass
+class Tally:
+    """What the channel has mended in silence.
+
+    Attributes:
+        requests, lost: how many were sent, and how many of them or their replies never arrived.
+        fast_failure: why the fast rate was given up, if it was.
+    """
+
+    requests: int = 0
+    lost: int = 0
+    fast_failure: Literal["refused by the port", "lost requests"] | None = None
 
 
 @dataclass
@@ -58,6 +75,7 @@ class Channel:
         self.buffer_bytes = _SMALLEST_BUFFER
         self.patience = patience
         self.fast_baud = 0
+        self.tally = Tally()
         self._now = now
         self._heard_at = now()
         self._usual_baud = 0
@@ -85,10 +103,15 @@ class Channel:
             self.write(protocol.SLOW_DOWN)
 
     def write(self, data: bytes) -> None:
-        try:
+        with port_failures(f"{self._name}: cannot write", _PULLED):
             self._port.write(data)
-        except OSError as error:
-            raise BoardError(f"{self._name}: cannot write: {error}") from error
+
+    def close(self) -> None:
+        """Nothing is lost if the port is already gone, and an earlier error must not be hidden."""
+        with contextlib.suppress(BoardError):
+            self.slow_down()
+        with contextlib.suppress(BoardError), port_failures(self._name):
+            self._port.close()
 
     def _speed_up(self) -> None:
         """If the reply is lost, the probe that follows brings the chip back to the usual rate."""
@@ -101,20 +124,18 @@ class Channel:
         try:
             self._set_baud(self.fast_baud)
         except BoardError:
-            self.fast_baud = 0
+            self.fast_baud, self.tally.fast_failure = 0, "refused by the port"
             self.slow_down()
 
     def _count_fast_failure(self) -> None:
         self._fast_failures += 1
         if self._fast_failures >= _FAST_TRIES:
-            self.fast_baud = 0
+            self.fast_baud, self.tally.fast_failure = 0, "lost requests"
 
     def _set_baud(self, baud: int) -> None:
-        try:
+        with port_failures(f"{self._name}: cannot change to {baud:,} baud", _PULLED):
             self._port.flush()
             self._port.baudrate = baud
-        except (OSError, ValueError, NotImplementedError) as error:
-            raise BoardError(f"{self._name}: cannot change to {baud} baud: {error}") from error
 
     def _exchange(self, requests: Iterable[Request]) -> Iterator[Reply | None]:
         mine: deque[_Sent] = deque()
@@ -134,6 +155,7 @@ class Channel:
         self._identifier = (self._identifier + 1) % (1 << 8 * protocol.ID_BYTES)
         body = request.body(self._identifier)
         self.write(protocol.frame(body))
+        self.tally.requests += 1
         self._waiting.append(_Sent(body[: protocol.HEADER_BYTES], request, request.buffered_bytes))
         return self._waiting[-1]
 
@@ -147,14 +169,12 @@ class Channel:
                 + protocol.CRC_BYTES
                 + 3
             )
-            try:
+            with port_failures(f"{self._name}: cannot read", _PULLED):
                 received = self._port.read(max(whole - 1 - len(self._splitter), 1))
-            except OSError as error:
-                raise BoardError(f"{self._name}: cannot read: {error}") from error
             if sum(self._accept(body) for body in self._splitter.feed(received)):
                 self._heard_at = self._now()
                 if self._usual_baud and self._fast_losses >= _FAST_LOSSES:
-                    self.fast_baud = 0
+                    self.fast_baud, self.tally.fast_failure = 0, "lost requests"
                     self.slow_down()
                 return
             heard += len(received)
@@ -180,6 +200,7 @@ class Channel:
             return False
         while (sent := self._waiting.popleft()).header != reply.header:
             sent.done = True
+            self.tally.lost += 1
             self._fast_losses += bool(self._usual_baud)
         sent.reply, sent.done = reply, True
         return True

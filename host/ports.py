@@ -1,7 +1,8 @@
-"""Opening serial ports."""
+"""Opening serial ports, and putting their failures into words."""
 
 import contextlib
 import errno
+from collections.abc import Iterator
 from typing import Protocol
 
 import serial
@@ -31,14 +32,35 @@ class Port(Protocol):
     def close(self) -> None: ...
 
 
+@contextlib.contextmanager
+def port_failures(what: str, advice: str = "") -> Iterator[None]:
+    """Whatever a port raises becomes a `BoardError`.
+
+    No list of types would do: pyserial lets through those of termios, of ioctl and of each URL's
+    handler, and `termios.error` is not even an `OSError`.
+    """
+    try:
+        yield
+    except TernfieldError:
+        raise
+    except Exception as error:
+        match error.args:
+            case (int(), str(cause)):  # an error number and its text
+                pass
+            case _:
+                cause = str(error) or type(error).__name__
+        raise BoardError(f"{what}: {cause}{advice}") from error
+
+
 def open_port(name: str, baud: int) -> Port:
     """A device, or any pyserial URL."""
     try:
-        port = _open(name, baud)
-    except (OSError, ValueError, TypeError, KeyError, NotImplementedError) as error:
-        raise BoardError(f"cannot open {name}: {error}{other_ports(name)}") from error
+        with port_failures(f"cannot open {name} at {baud:,} baud"):
+            port = _open(name, baud)
+    except BoardError as error:
+        raise BoardError(f"{error}{other_ports(name)}") from error
     # On Linux this shortens an FTDI bridge's delay to 1 ms. Other ports refuse it or lack it.
-    with contextlib.suppress(AttributeError, ValueError, OSError, NotImplementedError):
+    with contextlib.suppress(Exception):
         port.set_low_latency_mode(True)
     return port
 
@@ -49,7 +71,10 @@ def other_ports(name: str) -> str:
 
     if "://" in name:
         return ""
-    others = sorted(port for port in comports() if port.device != name)
+    try:
+        others = sorted(port for port in comports() if port.device != name)
+    except Exception:  # A bridge that is being unplugged vanishes while it is read.
+        return ""
     # A PC lists dozens of built-in ports that lead nowhere, so USB bridges come first.
     others.sort(key=lambda port: port.vid is None)
     listed = [

@@ -1,11 +1,29 @@
 import importlib
+import random
 import sys
 import zipfile
 from pathlib import Path
 
 import pytest
+from faulty_link import two_rate_chip
+
+from ternfield.host import channel
 
 FIRST_RELEASE = Path(__file__).parent / "data" / "protocol-v1.zip"
+
+
+@pytest.fixture(scope="session")
+def compiled_two_rate_chip():
+    return two_rate_chip()
+
+
+@pytest.fixture
+def wire(compiled_two_rate_chip, monkeypatch):
+    """The serial line of a small chip that has a fast rate, just after a reset."""
+    monkeypatch.setattr(channel.secrets, "randbits", random.Random(0).getrandbits)
+    compiled_two_rate_chip.run(100_000)
+    compiled_two_rate_chip.reset()
+    return compiled_two_rate_chip
 
 
 @pytest.fixture(scope="session")

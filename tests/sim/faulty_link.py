@@ -3,13 +3,27 @@
 import random
 from collections import Counter
 
+from ternfield.hdl.export import to_verilog
+from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.protocol import BAUD, FLAG
+from ternfield.hdl.uart_top import FastRate, UartTop
+from ternfield.sim.compiled.wire import compile_wire
 from ternfield.sim.serial_port import SimulatedPort
 
 KINDS = ("flip", "drop", "repeat", "cut", "garbage", "repeat frame")
+BOTH_WAYS = ("to the board", "from the board")
+CLOCK_HZ, FAST_BAUD = 16 * BAUD, 2 * BAUD
+IDLE_CLOCKS = 200_000
+"""In place of a whole second."""
 
 
-class Killed(Exception):
+def two_rate_chip():
+    fast = FastRate(FAST_BAUD, divisor=8, idle_clocks=IDLE_CLOCKS)
+    design = UartTop(Geometry(12, 8, 2, event_slices=0), divisor=16, buffer_bytes=256, fast=fast)
+    return compile_wire(to_verilog(design))
+
+
+class Killed(BaseException):
     """The host has died."""
 
 

@@ -4,11 +4,12 @@ import contextlib
 import importlib
 import itertools
 import random
+import termios
 from collections import Counter
 
 import numpy as np
 import pytest
-from faulty_link import KINDS, Killed, TwoRatePort
+from faulty_link import BOTH_WAYS, CLOCK_HZ, FAST_BAUD, IDLE_CLOCKS, KINDS, Killed, TwoRatePort
 
 from ternfield.boards.catalog import BOARDS
 from ternfield.boards.plan import plan_build
@@ -18,30 +19,11 @@ from ternfield.hdl.export import to_verilog
 from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.protocol import BAUD, Action, Reply, Request, Status
 from ternfield.hdl.registers import Register
-from ternfield.hdl.uart_top import FastRate, UartTop
+from ternfield.hdl.uart_top import UartTop
 from ternfield.host import channel
 from ternfield.host.board import Board
+from ternfield.host.ports import BoardError
 from ternfield.sim.compiled.wire import compile_wire
-
-CLOCK_HZ, FAST_BAUD = 16 * BAUD, 2 * BAUD
-IDLE_CLOCKS = 200_000
-"""In place of a whole second."""
-BOTH_WAYS = ("to the board", "from the board")
-
-
-@pytest.fixture(scope="module")
-def compiled():
-    fast = FastRate(FAST_BAUD, divisor=8, idle_clocks=IDLE_CLOCKS)
-    design = UartTop(Geometry(12, 8, 2, event_slices=0), divisor=16, buffer_bytes=256, fast=fast)
-    return compile_wire(to_verilog(design))
-
-
-@pytest.fixture
-def wire(compiled, monkeypatch):
-    monkeypatch.setattr(channel.secrets, "randbits", random.Random(0).getrandbits)
-    compiled.run(100_000)
-    compiled.reset()
-    return compiled
 
 
 def connect(wire, baud=None, **faults):
@@ -130,17 +112,53 @@ def test_a_link_that_works_only_at_the_usual_rate(
     assert port.baudrate == BAUD and 0 < tries == port.faults.total()
 
 
-def test_a_bridge_that_refuses_the_fast_rate(wire, random_network, assert_equals_model):
+@pytest.mark.parametrize(
+    "refusal",
+    [ValueError("invalid baud rate"), termios.error(22, "Invalid argument"), OverflowError()],
+    ids=repr,
+)
+def test_a_port_that_refuses_the_fast_rate(wire, random_network, assert_equals_model, refusal):
     (board, port), (network, cues) = connect(wire), random_network(0, 12)
     set_baud = port._set_baud
 
     def refuse(baud):
         if baud > BAUD:
-            raise ValueError("invalid baud rate")
+            raise refusal
         set_baud(baud)
 
     port._set_baud = refuse
     assert_equals_model(board.recall(network, cues), network, cues)
+
+
+def test_a_cable_pulled_at_any_step_is_one_clear_error(wire, random_network):
+    """From then on every call fails, as pyserial's `flush` does: with no `OSError`."""
+    network, cues = random_network(0, 5, cues=2)
+
+    class Pulled(TwoRatePort):
+        def _step(self):
+            try:
+                super()._step()
+            except Killed:
+                raise termios.error(5, "Input/output error") from None
+
+        def flush(self):
+            self._step()
+            super().flush()
+
+    failed_to = set()
+    for steps in itertools.count():
+        wire.run(10_000)
+        wire.reset()
+        port = Pulled(wire, CLOCK_HZ, steps=steps)
+        try:
+            with Board(port, "test", now=port.now) as board:
+                board.recall(network, cues)
+        except BoardError as error:
+            assert str(error).endswith(": Input/output error; check the cable")
+            failed_to.add(str(error).split()[2].rstrip(":"))
+        if port.steps >= 0:
+            break
+    assert failed_to == {"read", "write", "change"}
 
 
 def released_recall(first_driver, board, network, cues):
