@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass, replace
 
 from ternfield.golden.network import Network
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import Geometry, needed_bits
 from ternfield.hdl.link.uart import baud_divisor
 from ternfield.hdl.loader.flash_boot import FlashPlace
 from ternfield.hdl.loader.image import Image
@@ -131,8 +131,10 @@ def _size(
     elif network is None and neurons is None:
         most = most_neurons(board, replace(usual, bits=bits or usual.bits))
         usual = replace(usual, neurons=most or usual.neurons)
-    if network and (not base or network.neurons > usual.neurons or network.bits > usual.bits):
-        usual = replace(usual, neurons=network.neurons, bits=network.bits)
+    if network:
+        needed = needed_bits(network)
+        if not base or network.neurons > usual.neurons or needed > usual.bits:
+            usual = replace(usual, neurons=network.neurons, bits=needed)
     return replace(
         usual,
         neurons=usual.neurons if neurons is None else neurons,

@@ -238,13 +238,18 @@ class Geometry:
         return spare_words >= RECORD_BYTES and not (self.compact or self.spread_out)
 
 
+def needed_bits(network: Network) -> int:
+    """The narrowest core that holds the weights, whatever width the network declares."""
+    extreme = max(int(network.weights.max()), ~int(network.weights.min()))
+    return max(extreme.bit_length() + 1, MIN_BITS)
+
+
 def check_fit(network: Network, neurons: int, bits: int, holder: str) -> None:
     """Raise an error that names a build that would do, unless `network` fits these sizes."""
-    extreme = max(int(network.weights.max()), ~int(network.weights.min()))
-    needed_bits = max(extreme.bit_length() + 1, MIN_BITS)
-    if network.neurons > neurons or needed_bits > bits:
+    needed = needed_bits(network)
+    if network.neurons > neurons or needed > bits:
         raise InputError(
-            f"the network has {network.neurons} neurons of {needed_bits} bits, but {holder} holds "
+            f"the network has {network.neurons} neurons of {needed} bits, but {holder} holds "
             f"{neurons} of {bits}; it needs a build with --neurons {network.neurons} "
-            f"--bits {needed_bits}"
+            f"--bits {needed}"
         )

@@ -1,5 +1,6 @@
 import re
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -99,6 +100,13 @@ def test_a_network_grows_the_default_only_if_it_must(random_network):
         return geometry.neurons, geometry.bits
 
     assert [planned(30, 3), planned(128, 4), planned(30, 8)] == [(120, 4), (128, 4), (30, 8)]
+
+
+@pytest.mark.parametrize(("neurons", "size"), [(100, (120, 4)), (128, (128, 3))])
+def test_a_network_is_sized_by_its_values_as_a_load_sizes_it(random_network, neurons, size):
+    declared_wide = replace(random_network(0, neurons, bits=3)[0], bits=8)
+    geometry = plan_build(BOARDS["icebreaker"], network=declared_wide).geometry
+    assert (geometry.neurons, geometry.bits) == size
 
 
 def test_a_users_own_board():
