@@ -18,7 +18,7 @@ COMMANDS = {
     "train": "learn a network from patterns",
     "quantize": "make a network from weights computed elsewhere",
     "recall": "complete cues on the model, the simulated RTL or a board",
-    "verify": "compare the RTL with the model, sweep by sweep",
+    "verify": "compare the RTL, an export, a build or a real board with the model",
     "verilog": "export the design as Verilog",
     "ip": "write the AXI block with its C driver, testbench and FuseSoC core",
     "boards": "list the known boards, and what each can hold",

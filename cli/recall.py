@@ -67,6 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_layout_flags(parser)
     add("--plot", metavar="F.png", help=f"draw cue, state and result for up to {_MAX_PLOTTED} cues")
     add("--plot-sweeps", metavar="F.png", help="draw the first cue's recall, sweep by sweep")
+    add("--waves", metavar="F.vcd", help="with --on rtl: write the first recalls' waveforms")
     add("--json", action="store_true", help="print every result, as JSON")
 
 
@@ -76,6 +77,8 @@ def run(args: argparse.Namespace) -> None:
         check_writable(path)
     if len({Path(path).resolve() for path in plots}) < len(plots):
         raise InputError("--plot and --plot-sweeps need different files")
+    if args.waves is not None:
+        _check_waves(args.waves, args.on)
     network = load_network(args.network)
     mask, mask_files = _mask(args.mask, network.shape)
     read = read_cues(args.cues, network.shape, mask=mask, **options.given_layout(args))
@@ -92,11 +95,8 @@ def run(args: argparse.Namespace) -> None:
             if not round(share * network.visible):
                 note(f"{flag} changes nothing: {share:g} of {network.visible} bits rounds to 0.")
     # The readers have settled what 0 means, so the warning meant for programs would mislead.
-    with (
-        warnings.catch_warnings(action="ignore", category=ZerosAreUnknown),
-        progress_display() as progress,
-    ):
-        result = ternfield.recall(network, cues, on=args.on, baud=args.baud, progress=progress)
+    with warnings.catch_warnings(action="ignore", category=ZerosAreUnknown):
+        result = _recall(args, network, cues)
     matches = identify(network, result)
     if args.plot is not None:
         _plot(args.plot, network, read.names, cues, result, matches)
@@ -110,6 +110,26 @@ def run(args: argparse.Namespace) -> None:
     else:
         _print_text(network, read.names, cues, result, matches)
         _print_agreement(network, read.labels, matches)
+
+
+def _check_waves(path: str, place: str) -> None:
+    if place != "rtl":
+        raise InputError("--waves needs --on rtl: only the simulated RTL has waveforms")
+    check_writable(path)
+    if Path(path).suffix.lower() != ".vcd":
+        raise InputError(f"cannot write {path}: the waveforms are a VCD file, so name it *.vcd")
+
+
+def _recall(args: argparse.Namespace, network: Network, cues: NDArray[np.int8]) -> Recall:
+    with progress_display() as progress:
+        if args.waves is None:
+            return ternfield.recall(network, cues, on=args.on, baud=args.baud, progress=progress)
+        from ternfield.sim import rtl  # It takes a while to import.
+
+        result = rtl.recall(network, cues, waves=args.waves, progress=progress)
+    part = f", with the first {rtl.RECORDED_CUES} of {len(cues):,} cues"
+    note(f"Wrote {args.waves}" + part * (len(cues) > rtl.RECORDED_CUES))
+    return result
 
 
 def _mask(

@@ -1,4 +1,4 @@
-"""`ternfield verify`: the benches, an exported file, or a build."""
+"""`ternfield verify`: the benches, an exported file, a build, or a running board."""
 
 import argparse
 from collections.abc import Iterator
@@ -18,11 +18,19 @@ from ternfield.sim.verify.shipped import Expectation, check_chip
 from ternfield.sim.verify.verilog_file import VerilogFile
 from ternfield.support.errors import InputError, TernfieldError
 
-from . import hardware
+from . import hardware, options
 from .console import progress_display
+from .verify_port import verify_port
 
 _DEFAULT_NEURONS = 32
 _SIZE_FLAGS = ("neurons", "bits", "lanes", "slices", "board", "preset")
+_FLAGS_OF = {
+    None: (*_SIZE_FLAGS, "sim", "waves"),
+    "verilog": ("module", "sim", "waves"),
+    "build": (),
+    "port": ("baud",),
+}
+"""For each thing that can be verified, the flags that have an effect on it."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +43,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shipped = parser.add_mutually_exclusive_group()
     shipped.add_argument("--verilog", type=Path, metavar="F.v", help="simulate this very file")
     shipped.add_argument("--build", type=Path, metavar="DIR", help="simulate this very build")
+    shipped.add_argument(
+        "--port", help="test the board on this serial port; that replaces its loaded network"
+    )
+    options.add_baud_flag(parser)
     parser.add_argument("--module", help="with --verilog: the top, if the file has several")
     parser.add_argument("--sim", choices=get_args(Simulator), help="(default: verilator)")
     parser.add_argument(
@@ -44,10 +56,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     hardware.add_board_flags(parser, "check")
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> int:
     _refuse_idle_flags(args)
     args.sim = args.sim or "verilator"
     network = hardware.preloaded(args)
+    if args.port is not None:
+        return verify_port(args.port, args.baud, network)
     if network and args.build:
         _verify_build(args.build, network)
     elif network and args.verilog:
@@ -60,20 +74,19 @@ def run(args: argparse.Namespace) -> None:
         if network and not plan:
             exported = VerilogFile.parse(Export(geometry, network).verilog())
             _verify_file(args, exported, "the export with a UART", network)
+    return 0
 
 
 def _refuse_idle_flags(args: argparse.Namespace) -> None:
-    form = "--build" if args.build else "--verilog" if args.verilog else None
-    if form and args.weights is None:
-        raise InputError(f"{form} needs the network to compare with: verify NET.npz {form} ...")
-    idle = {None: ("module",), "--verilog": _SIZE_FLAGS}.get(
-        form, (*_SIZE_FLAGS, "sim", "waves", "module")
-    )
-    for flag in idle:
-        if getattr(args, flag) is not None and getattr(args, flag) is not False:
-            raise InputError(
-                f"--{flag} has no effect {f'with {form}' if form else 'without --verilog'}"
-            )
+    form = next((form for form in _FLAGS_OF if form and getattr(args, form) is not None), None)
+    if form in ("verilog", "build") and args.weights is None:
+        raise InputError(f"--{form} needs the network to compare with: verify NET.npz --{form} ...")
+    for home, flags in _FLAGS_OF.items():
+        for flag in flags:
+            is_given = getattr(args, flag) is not None and getattr(args, flag) is not False
+            if is_given and flag not in _FLAGS_OF[form]:
+                why = f"with --{form}" if form else f"without --{home}"
+                raise InputError(f"--{flag} has no effect {why}")
 
 
 def _waves(args: argparse.Namespace, bench: str) -> Path | None:

@@ -34,7 +34,9 @@ def verify_port(port: str, baud: int | None, network: Network | None) -> int:
         print(f"{name + ':':<12}{printable(value)}")
     print()
     for line in _verdict(findings, network):
-        print(textwrap.fill(printable(line), _WIDTH, subsequent_indent="  ", break_on_hyphens=False))
+        print(
+            textwrap.fill(printable(line), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        )
     return 1 if findings.faults else 0
 
 

@@ -5,10 +5,14 @@ from numpy.typing import ArrayLike
 from ternfield.golden.network import Network, Recall, as_cues
 from ternfield.hdl.designs import Export
 from ternfield.hdl.geometry import Geometry, check_fit
+from ternfield.support.atomic import StrPath
 from ternfield.support.progress import Progress, silent
 
 from .axi_host import AxiHost
 from .compiled.axi import CompiledAxi
+
+RECORDED_CUES = 10
+"""A large core's waveforms take megabytes for each cue."""
 
 
 def recall(
@@ -16,15 +20,22 @@ def recall(
     cues: ArrayLike,
     *,
     geometry: Geometry | None = None,
+    waves: StrPath | None = None,
     progress: Progress = silent,
 ) -> Recall:
     """Load `network` through the loader of a simulated core, and stream the cues through it.
 
     The core is the one that `ternfield verilog --weights` exports, unless `geometry` is given.
+    `waves` names a VCD file for the first cues' recalls. The load is left out of it.
     """
     batch = as_cues(cues, network.visible)
     geometry = geometry or Geometry(network.neurons, network.bits)
     check_fit(network, geometry.neurons, geometry.bits, "the core")
-    host = AxiHost(CompiledAxi(Export(geometry, interface="axi").verilog(), progress=progress))
+    verilog = Export(geometry, interface="axi").verilog()
+    ports = CompiledAxi(verilog, progress=progress, traced=waves is not None)
+    host = AxiHost(ports)
     host.load(network)
+    if waves is not None:
+        with ports.recorded(waves):
+            host.recall(network, batch[:RECORDED_CUES])
     return host.recall(network, batch, progress=progress)

@@ -81,12 +81,12 @@ def run_bench(
         if waves and (work / "dump.vcd").exists():
             waves.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(work / "dump.vcd", waves)
-        _check_results(work)
-        left = work / OUTCOME_FILE
-        outcome = pickle.loads(left.read_bytes()) if left.exists() else None
-    if isinstance(outcome, TernfieldError):
-        raise outcome
-    return outcome
+        try:
+            return _outcome(work)
+        except TernfieldError as error:
+            if waves and waves.exists():
+                raise type(error)(f"{error}; the waveforms are in {waves}") from error
+            raise
 
 
 def _compile_verilator(verilog: str, top: str, waves: bool, progress: Progress) -> Path:
@@ -113,7 +113,7 @@ def _compile_icarus(verilog: str, top: str, waves: bool, work: Path) -> Path:
     return work
 
 
-def _check_results(work: Path) -> None:
+def _outcome(work: Path) -> Any:
     tests = []
     if (work / "results.xml").exists():
         tests = list(ElementTree.parse(work / "results.xml").iter("testcase"))
@@ -125,3 +125,8 @@ def _check_results(work: Path) -> None:
             if problem.tag in ("failure", "error", "skipped"):
                 cause = problem.get("message") or problem.get("type") or problem.tag
                 raise BenchFailure(f"{test.get('name')}: {cause.splitlines()[0]}")
+    left = work / OUTCOME_FILE
+    outcome = pickle.loads(left.read_bytes()) if left.exists() else None
+    if isinstance(outcome, TernfieldError):
+        raise outcome
+    return outcome

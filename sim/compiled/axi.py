@@ -1,22 +1,36 @@
 """The ports of a compiled AXI design."""
 
-from collections.abc import Sequence
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import c_int64, c_void_p
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ternfield.hdl.export import MODULE
+from ternfield.support.atomic import StrPath, atomic_write
+from ternfield.support.errors import ToolError
 from ternfield.support.progress import Progress, silent
 
 from .library import load_library
 
 
 class CompiledAxi:
-    """Verilog with the AXI ports, just after a reset. No wait lasts longer than `limit` clocks."""
+    """Verilog with the AXI ports, just after a reset. No wait lasts longer than `limit` clocks.
 
-    def __init__(self, verilog: str, top: str = MODULE, progress: Progress = silent) -> None:
-        self._library = library = load_library(verilog, "axi_harness.cpp", progress, top)
+    Args:
+        traced: compile it so that it can be `recorded`, which makes it slower.
+    """
+
+    def __init__(
+        self, verilog: str, top: str = MODULE, progress: Progress = silent, *, traced: bool = False
+    ) -> None:
+        library = load_library(verilog, "axi_harness.cpp", progress, top, traced=traced)
+        self._library = library
         for name in ("write_registers", "read_register", "recall"):
             getattr(library, name).restype = c_int64
         self._model = c_void_p(library.create(None))
@@ -24,6 +38,20 @@ class CompiledAxi:
     def __del__(self) -> None:
         if hasattr(self, "_model"):
             self._library.destroy(self._model)
+
+    @contextmanager
+    def recorded(self, path: StrPath) -> Iterator[None]:
+        """Writes every signal to a VCD file for as long as the block lasts, also if it fails."""
+        with tempfile.TemporaryDirectory(prefix="ternfield-") as folder:
+            dump = Path(folder) / "dump.vcd"
+            if not self._library.begin_waves(self._model, os.fsencode(dump)):
+                raise ToolError(f"Verilator cannot write {dump}")
+            try:
+                yield
+            finally:
+                self._library.end_waves(self._model)
+                with dump.open("rb") as source, atomic_write(path) as target:
+                    shutil.copyfileobj(source, target)
 
     def write(self, writes: Sequence[tuple[int, int]], limit: int) -> bool:
         """Stops at the first that is refused."""

@@ -2,6 +2,9 @@
 #include <cstdint>
 
 #include "Vtop.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
 
 namespace {
 
@@ -11,11 +14,33 @@ struct Model {
 
     // Leaves the clock low with the outputs settled, as the next rising edge will see them.
     void clock() {
+        dump();
         top.aclk = 1;
         top.eval();
+        dump();
         top.aclk = 0;
         top.eval();
     }
+
+#if VM_TRACE
+    static constexpr int HALF_CLOCK_NS = 5;
+    VerilatedVcdC waves;
+    uint64_t time = 0;
+
+    Model() {
+        context.traceEverOn(true);
+        top.trace(&waves, 99);
+    }
+
+    void dump() {
+        if (!waves.isOpen()) return;
+        top.eval();  // The inputs may have changed since the last edge.
+        waves.dump(time);
+        time += HALF_CLOCK_NS;
+    }
+#else
+    void dump() {}
+#endif
 };
 
 }  // namespace
@@ -36,6 +61,18 @@ Model* create(const uint64_t*) {
 }
 
 void destroy(Model* model) { delete model; }
+
+#if VM_TRACE
+int begin_waves(Model* model, const char* path) {
+    model->waves.open(path);
+    return model->waves.isOpen();
+}
+
+void end_waves(Model* model) {
+    model->clock();
+    model->waves.close();
+}
+#endif
 
 // Takes pairs of register and value. Returns how many were accepted.
 int64_t write_registers(Model* model, const uint32_t* pairs, int64_t count, int64_t limit) {

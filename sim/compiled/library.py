@@ -13,10 +13,13 @@ from ternfield.support.progress import Progress
 from .verilator import USE_WSL, compile_library, compile_model
 
 
-def load_library(verilog: str, harness: str, progress: Progress, top: str = MODULE) -> ctypes.CDLL:
+def load_library(
+    verilog: str, harness: str, progress: Progress, top: str = MODULE, *, traced: bool = False
+) -> ctypes.CDLL:
     """Every harness has `create(description)` and `destroy(model)`, with models as `c_void_p`."""
     sources = {"design.v": verilog, harness: _text(harness), "chip.h": _text("verilated_chip.h")}
     options = ["-O3", "-Wno-fatal", "-CFLAGS", "-fPIC", "-LDFLAGS", "-shared"]
+    options += ["--trace", "--timescale", "1ns/1ns"] * traced
     return _load(lambda: compile_model(sources, options, top=top, progress=progress))
 
 

@@ -13,7 +13,7 @@ _SWEEPS = 6
 _CLOCKS_PER_CASE = 50_000_000
 """A large core with few lanes gets fewer cues, so that no case takes over a second or two."""
 _RANDOM_SHARE = 0.125
-"""Of the extreme weights. It scatters the potentials, so that the threshold shows their low bits."""
+"""Of the extreme weights. It scatters the potentials, whose low bits the threshold then shows."""
 
 
 @dataclass(frozen=True)

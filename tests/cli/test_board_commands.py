@@ -6,6 +6,7 @@ import os
 import socket
 import subprocess
 import sys
+import termios
 import threading
 import time
 
@@ -82,6 +83,15 @@ def test_two_networks_and_a_killed_host(saved, capsys, flags):
         assert "--neurons 97" in capsys.readouterr().err
 
 
+@pytest.mark.thorough
+def test_verify_passes_a_virtual_board_and_says_what_it_does(capsys):
+    with emulator("--neurons", "10", "--lanes", "5") as port:
+        assert main(["verify", "--port", port]) == 0
+    out, err = capsys.readouterr()
+    assert err.startswith(f"This test replaces the network that is loaded on {port}.")
+    assert "all 3,000 recalls equal the model's" in out and "Fast rate:  this bitstream has" in out
+
+
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(board, "_PATIENCE_SECONDS", 0.4)
@@ -97,6 +107,19 @@ def load_error(capsys, saved, port):
 @pytest.mark.parametrize("port", ["no-such-port", "nonsense://x", "socket://127.0.0.1"])
 def test_a_port_that_does_not_open(capsys, saved, port):
     assert "cannot open" in load_error(capsys, saved, port)
+
+
+def test_a_rate_that_the_system_refuses(capsys, saved, monkeypatch):
+    """As pyserial meets it on glibc 2.42 and later."""
+
+    def refuse(*_):
+        raise termios.error(22, "Invalid argument")
+
+    near, far = os.openpty()
+    monkeypatch.setattr(termios, "tcsetattr", refuse)
+    assert "at 1,000,000 baud: Invalid argument" in load_error(capsys, saved, os.ttyname(far))
+    os.close(near)
+    os.close(far)
 
 
 def test_a_silent_port(capsys, saved, impatient):

@@ -1,7 +1,9 @@
+import json
 import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import ternfield
@@ -73,7 +75,10 @@ def test_verify_checks_a_users_network(capsys, network_file, quick_simulator):
     assert capsys.readouterr().out.startswith(f"PASS core bench on {quick_simulator} (6 neurons")
 
 
-def test_verify_names_the_first_difference(capsys, network_file, sabotage, quick_simulator):
+def test_verify_names_the_first_difference_and_its_waveforms(
+    capsys, network_file, sabotage, quick_simulator, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     sabotage(
         "ternfield.hdl.core.dot",
         "DotProduct",
@@ -81,11 +86,33 @@ def test_verify_names_the_first_difference(capsys, network_file, sabotage, quick
         "weight, weight)",
         "ternfield.hdl.core.array",
     )
-    assert main(["verify", network_file, "--sim", quick_simulator]) == 1
-    assert re.search(
-        r"cue 0, sweep 1: potential at \[\d\]: the RTL has -?\d+, the model",
-        capsys.readouterr().err,
-    )
+    assert main(["verify", network_file, "--sim", quick_simulator, "--waves"]) == 1
+    line = capsys.readouterr().err.splitlines()[-1]
+    assert re.search(r"cue 0, sweep 1: potential at \[\d\]: the RTL has -?\d+, the model", line)
+    assert (tmp_path / line.split()[-1]).stat().st_size > 10_000
+
+
+@pytest.mark.thorough
+def test_the_waveforms_of_a_users_own_cue(capsys, network_file, tmp_path):
+    cue, waves = tmp_path / "cue.npy", tmp_path / "cue.vcd"
+    np.save(cue, np.array([[1, -1, -1, 0, 1, -1]]))
+    words = ["recall", network_file, str(cue), "--json"]
+    assert main([*words, "--on", "rtl", "--waves", str(waves)]) == 0
+    (result,) = json.loads(capsys.readouterr().out)
+    text = waves.read_text()
+    symbol = re.search(r"\$var wire +32 (\S+) s_axis_tdata", text)[1]
+    assert f"b{0b01_00_10_01_01_00:032b} {symbol}\n" in text and "trace_potentials" in text
+    clocks = int(re.findall(r"^#(\d+)", text, re.M)[-1]) / 10
+    assert result["cycles"] <= clocks < result["cycles"] + 10, "the load is left out"
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(["--waves", "a.vcd"], "needs --on rtl"), (["--on", "rtl", "--waves", "a.npz"], "*.vcd")],
+)
+def test_waveforms_that_cannot_be_had(capsys, network_file, flags, cause):
+    assert main(["recall", network_file, network_file, *flags]) == 1
+    assert cause in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("command", COMMANDS)

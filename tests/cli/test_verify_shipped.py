@@ -94,6 +94,14 @@ def test_another_networks_file_fails(net, exported, verify, interface):
     assert status == 1 and str(path) in line and "holds another network" in line
 
 
+def test_a_failure_names_its_waveforms(net, exported, verify, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = exported("--weights", net(0, 4), "--interface", "axi")
+    status, line = verify(net(1, 4), path, "--waves")
+    (waves,) = tmp_path.glob("ternfield-ports.*")
+    assert status == 1 and "holds another network" in line and line.endswith(waves.name)
+
+
 def test_the_first_releases_file_with_erased_weights_fails(net, verify, tmp_path):
     with zipfile.ZipFile(Path(__file__).parents[1] / "sim/data/protocol-v1.zip") as archive:
         path = archive.extract("export.v", tmp_path)
@@ -151,6 +159,8 @@ def test_a_file_that_is_no_export(net, verify, tmp_path, content, cause):
         (["n.npz", "--verilog", "a.v", "--lanes", "2"], "--lanes has no effect with --verilog"),
         (["n.npz", "--build", "b", "--waves"], "--waves has no effect with --build"),
         (["n.npz", "--module", "m"], "--module has no effect without --verilog"),
+        (["--baud", "9600"], "--baud has no effect without --port"),
+        (["--port", "p", "--board", "hx8k"], "--board has no effect with --port"),
     ],
 )
 def test_flags_that_would_do_nothing_are_refused(capsys, words, cause):
