@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from ternfield.golden.network import MIN_NEURONS
 from ternfield.hdl import registers
+from ternfield.hdl.assembly import MAX_CHUNKS_IN_LOGIC
 from ternfield.hdl.core.feeds.lists import entry_layout
-from ternfield.hdl.core.recall import MAX_CHUNKS_IN_LOGIC
 from ternfield.hdl.geometry import SLICES, Geometry, Ram, ceil_div
 from ternfield.hdl.protocol import Action, Request
 from ternfield.hdl.registers import Register

@@ -10,7 +10,12 @@ from .engine import LIGHTS, Engine
 from .geometry import Geometry
 from .loader.image import Image
 
-_AXI_STREAM = {"tdata": Out(32), "tlast": Out(1), "tvalid": Out(1), "tready": In(1)}
+_AXI_STREAM = {
+    "tdata": Out(32),
+    "tlast": Out(1),
+    "tvalid": Out(1),
+    "tready": In(1),
+}
 
 
 class AxiTop(wiring.Component):
@@ -34,7 +39,9 @@ class AxiTop(wiring.Component):
                 **{f"s_axi_{name}": member for name, member in AXI_LITE.items()},
                 **{f"s_axis_{name}": member.flip() for name, member in _AXI_STREAM.items()},
                 **{f"m_axis_{name}": member for name, member in _AXI_STREAM.items()},
-                **{name: Out(1) for name in LIGHTS},
+                "loaded": Out(1),
+                "busy": Out(1),
+                "overload": Out(1),
                 **({"irq": Out(1)} if interrupt else {}),
             }
         )

@@ -4,12 +4,10 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .core.recall import Core
-from .core.weights import WeightMemory
+from .assembly import make_core, make_loader, make_weights
 from .geometry import Geometry
 from .loader.boot import BootRecord
 from .loader.image import Image
-from .loader.loader import Loader
 from .parts.resize import Resize
 from .signatures import BUS, packets
 
@@ -42,15 +40,23 @@ class Engine(wiring.Component):
         features: int = 0,
     ) -> None:
         self._boots = image is not None
-        self._weights = WeightMemory(geometry, image)
-        self._core = Core(geometry, self._weights)
+        self._weights = make_weights(geometry, image)
+        self._core = make_core(geometry, self._weights)
         self._resize_cue = Resize(stream_bits, geometry.port_bits)
         self._resize_result = Resize(geometry.port_bits, stream_bits)
-        self._loader = Loader(geometry, buffer_bytes=buffer_bytes, features=features)
-        lights = {name: Out(1) for name in LIGHTS}
-        streams = {"cue": In(packets(stream_bits)), "result": Out(packets(stream_bits))}
-        others = {"pause": In(1), "last_neuron": Out(range(geometry.neurons))}
-        super().__init__({"bus": In(BUS), **streams, **lights, **others})
+        self._loader = make_loader(geometry, buffer_bytes=buffer_bytes, features=features)
+        super().__init__(
+            {
+                "bus": In(BUS),
+                "cue": In(packets(stream_bits)),
+                "result": Out(packets(stream_bits)),
+                "loaded": Out(1),
+                "busy": Out(1),
+                "overload": Out(1),
+                "pause": In(1),
+                "last_neuron": Out(range(geometry.neurons)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -47,9 +47,8 @@ class Ram:
     huge: bool = False
 
 
-@dataclass(frozen=True)
-class Geometry:
-    """The size and shape of a core.
+class Tiling:
+    """How the lanes cover the weight matrix.
 
     Each clock, the core multiplies a tile of `rows` × `columns` weights. There are two kinds:
 
@@ -57,6 +56,104 @@ class Geometry:
       lanes than neurons it has several rows, and each has a neuron unit.
     - An *event-driven tile* is tall, and a sweep reads only the columns that matter. It is cut into
       `slices`: each has one column of the tile, its own weight address, and a neuron unit.
+    """
+
+    def __init__(self, neurons: int, lanes: int, slices: int) -> None:
+        self.neurons, self.lanes, self.slices = neurons, lanes, slices
+
+    @property
+    def columns(self) -> int:
+        return self.slices or min(self.lanes, self.neurons)
+
+    @property
+    def rows(self) -> int:
+        return self.lanes // self.columns
+
+    @property
+    def units(self) -> int:
+        """Neurons that are updated side by side."""
+        return self.slices or self.rows
+
+    @property
+    def turns(self) -> int:
+        """Clocks that the neuron units need for the rows of one tile."""
+        return self.rows // self.units
+
+    @property
+    def chunks(self) -> int:
+        """Tiles side by side in the weight matrix."""
+        return ceil_div(self.neurons, self.columns)
+
+    @property
+    def row_groups(self) -> int:
+        """Tiles above one another in the weight matrix."""
+        return ceil_div(self.neurons, self.rows)
+
+    @property
+    def words(self) -> int:
+        """Tiles in the weight memory."""
+        return self.row_groups * self.chunks
+
+    @property
+    def group(self) -> int:
+        """Neurons that move between a port and the state store per clock: never across chunks."""
+        return WORD_NEURONS if self.chunks == 1 else min(self.columns & -self.columns, WORD_NEURONS)
+
+    @property
+    def port_bits(self) -> int:
+        return 2 * self.group
+
+
+class WeightLayout(Tiling):
+    """How those tiles lie in RAM blocks."""
+
+    def __init__(self, neurons: int, lanes: int, slices: int, *, bits: int, ram: Ram) -> None:
+        super().__init__(neurons, lanes, slices)
+        self.bits, self.ram = bits, ram
+
+    @property
+    def lines(self) -> int:
+        """RAM words lie along the tile's lines: its rows, or its columns if it is event-driven."""
+        return self.slices or self.rows
+
+    @property
+    def line_weights(self) -> int:
+        return self.lanes // self.lines
+
+    @property
+    def block_weights(self) -> int:
+        """Weights in one word of one RAM block."""
+        return min(self.ram.width // self.bits, self.line_weights)
+
+    @property
+    def line_blocks(self) -> int:
+        """RAM blocks side by side for one line of the tile."""
+        return ceil_div(self.line_weights, self.block_weights)
+
+    @property
+    def bank_depth(self) -> int:
+        return self.ram.depth or self.words
+
+    @property
+    def banks(self) -> int:
+        """RAM blocks stacked on each other to hold all the tiles."""
+        return ceil_div(self.words, self.bank_depth)
+
+    @property
+    def weight_blocks(self) -> int:
+        return self.lines * self.line_blocks * self.banks
+
+    @property
+    def spread_out(self) -> bool:
+        """Whether the weights cover so much of a chip that their address needs a clock to cross."""
+        return self.ram.depth is not None and self.weight_blocks > _BLOCKS_WITHIN_A_CLOCK
+
+
+@dataclass(frozen=True)
+class Geometry(WeightLayout):
+    """The size and shape of a core, and the choices that depend on the chip.
+
+    A part takes only the `Tiling` or the `WeightLayout` of it.
 
     Attributes:
         lanes: synapses per clock; 0 picks up to 128. Lanes beyond `neurons` are rounded down to
@@ -109,7 +206,7 @@ class Geometry:
         return (0, *fitting)
 
     @cached_property
-    def slices(self) -> int:
+    def slices(self) -> int:  # type: ignore[override]
         """0 for a row tile."""
         if self.event_slices is not None:
             return self.event_slices
@@ -131,48 +228,6 @@ class Geometry:
         return ports + _PASSES * self.words + _SWEEPS * (self.chunks + _WAIT_CLOCKS)
 
     @property
-    def columns(self) -> int:
-        return self.slices or min(self.lanes, self.neurons)
-
-    @property
-    def rows(self) -> int:
-        return self.lanes // self.columns
-
-    @property
-    def units(self) -> int:
-        """Neurons that are updated side by side."""
-        return self.slices or self.rows
-
-    @property
-    def turns(self) -> int:
-        """Clocks that the neuron units need for the rows of one tile."""
-        return self.rows // self.units
-
-    @property
-    def chunks(self) -> int:
-        """Tiles side by side in the weight matrix."""
-        return ceil_div(self.neurons, self.columns)
-
-    @property
-    def row_groups(self) -> int:
-        """Tiles above one another in the weight matrix."""
-        return ceil_div(self.neurons, self.rows)
-
-    @property
-    def words(self) -> int:
-        """Tiles in the weight memory."""
-        return self.row_groups * self.chunks
-
-    @property
-    def group(self) -> int:
-        """Neurons that move between a port and the state store per clock: never across chunks."""
-        return WORD_NEURONS if self.chunks == 1 else min(self.columns & -self.columns, WORD_NEURONS)
-
-    @property
-    def port_bits(self) -> int:
-        return 2 * self.group
-
-    @property
     def max_field(self) -> int:
         return self.neurons << (self.bits - 1)
 
@@ -188,43 +243,6 @@ class Geometry:
     @property
     def magnitude_bits(self) -> int:
         return self.max_potential.bit_length()
-
-    @property
-    def lines(self) -> int:
-        """RAM words lie along the tile's lines: its rows, or its columns if it is event-driven."""
-        return self.slices or self.rows
-
-    @property
-    def line_weights(self) -> int:
-        return self.lanes // self.lines
-
-    @property
-    def block_weights(self) -> int:
-        """Weights in one word of one RAM block."""
-        return min(self.ram.width // self.bits, self.line_weights)
-
-    @property
-    def line_blocks(self) -> int:
-        """RAM blocks side by side for one line of the tile."""
-        return ceil_div(self.line_weights, self.block_weights)
-
-    @property
-    def bank_depth(self) -> int:
-        return self.ram.depth or self.words
-
-    @property
-    def banks(self) -> int:
-        """RAM blocks stacked on each other to hold all the tiles."""
-        return ceil_div(self.words, self.bank_depth)
-
-    @property
-    def weight_blocks(self) -> int:
-        return self.lines * self.line_blocks * self.banks
-
-    @property
-    def spread_out(self) -> bool:
-        """Whether the weights cover so much of a chip that their address needs a clock to cross."""
-        return self.ram.depth is not None and self.weight_blocks > _BLOCKS_WITHIN_A_CLOCK
 
     @property
     def speed_stages(self) -> int:

@@ -78,7 +78,9 @@ class AssociativeMemory(wiring.Component):
                 "request": In(REQUESTS),
                 "response": Out(RESPONSES),
                 "pause": In(1),
-                **{name: Out(1) for name in LIGHTS},
+                "loaded": Out(1),
+                "busy": Out(1),
+                "overload": Out(1),
             }
         )
 

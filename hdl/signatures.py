@@ -3,7 +3,7 @@
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .geometry import Geometry
+from .geometry import Tiling, WeightLayout
 from .registers import DYNAMICS, THRESHOLD_BITS
 
 BYTES = stream.Signature(8)
@@ -43,45 +43,45 @@ def packets(bits: int) -> stream.Signature:
     return stream.Signature(data.StructLayout({"data": bits, "last": 1}))
 
 
-def settings_layout(geometry: Geometry) -> data.StructLayout:
+def settings_layout(tiling: Tiling) -> data.StructLayout:
     """The loaded network's size and dynamics. They hold still while a recall runs."""
     return data.StructLayout(
         {
-            "neurons": range(geometry.neurons + 1),
-            "last_neuron": range(geometry.neurons),
-            "last_chunk": range(geometry.chunks),
-            "last_column": range(geometry.columns),
+            "neurons": range(tiling.neurons + 1),
+            "last_neuron": range(tiling.neurons),
+            "last_chunk": range(tiling.chunks),
+            "last_column": range(tiling.columns),
             "dynamics": DYNAMICS,
             "threshold": THRESHOLD_BITS,
         }
     )
 
 
-def tile_layout(geometry: Geometry) -> data.StructLayout:
+def tile_layout(tiling: Tiling) -> data.StructLayout:
     """A tile of weights, at address `base` + `chunk`, and which of its rows are meant.
 
     Those are the rows that the neuron units in the mask `units` serve in their turn `turn`.
     """
     return data.StructLayout(
         {
-            "base": range(geometry.words),
-            "chunk": range(geometry.chunks),
-            "turn": range(geometry.turns),
-            "units": geometry.units,
+            "base": range(tiling.words),
+            "chunk": range(tiling.chunks),
+            "turn": range(tiling.turns),
+            "units": tiling.units,
         }
     )
 
 
-def weight_access(geometry: Geometry) -> wiring.Signature:
+def weight_access(layout: WeightLayout) -> wiring.Signature:
     """The loader's way to single weights. Reads are pipelined, and answered in order."""
     return wiring.Signature(
         {
-            "tile": Out(tile_layout(geometry)),
-            "column": Out(range(geometry.columns)),
-            "block": Out(range(geometry.line_blocks)),
-            "slot": Out(range(geometry.block_weights)),
+            "tile": Out(tile_layout(layout)),
+            "column": Out(range(layout.columns)),
+            "block": Out(range(layout.line_blocks)),
+            "slot": Out(range(layout.block_weights)),
             "write": Out(1),
-            "w_data": Out(geometry.bits),
+            "w_data": Out(layout.bits),
             "read": Out(1),
             "read_last": Out(1),
             "r_valid": In(1),

@@ -68,9 +68,17 @@ class UartTop(wiring.Component):
         self._engine = Engine(
             geometry, image, stream_bits=8, buffer_bytes=buffer_bytes, features=features.as_bits()
         )
-        lights = {name: Out(1) for name in LIGHTS}
         pins = {f"flash_{name}": member for name, member in SPI.members.items() if flash}
-        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1), **lights, **pins})
+        super().__init__(
+            {
+                "rx": In(1, init=1),
+                "tx": Out(1, init=1),
+                "loaded": Out(1),
+                "busy": Out(1),
+                "overload": Out(1),
+                **pins,
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -43,7 +43,13 @@ class AxiLite(wiring.Component):
     """
 
     def __init__(self) -> None:
-        super().__init__({**AXI_LITE, "request": Out(REQUESTS), "response": In(RESPONSES)})
+        super().__init__(
+            {
+                **AXI_LITE,
+                "request": Out(REQUESTS),
+                "response": In(RESPONSES),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

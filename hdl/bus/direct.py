@@ -4,7 +4,6 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.signatures import packets
 
 
@@ -29,8 +28,14 @@ class CueSource(wiring.Component):
                 "direct_result": Out(words),
                 "cue": Out(words),
                 "result": In(words),
+                "busy": In(1),
+                "pause": In(1),
+                "wants_direct": In(1),
+                "hold": Out(1),
+                "direct": Out(1),
+                "drained": Out(1),
+                "cue_open": Out(1),
             }
-            | flags(inputs="busy pause wants_direct", outputs="hold direct drained cue_open")
         )
 
     def elaborate(self, platform: object) -> Module:

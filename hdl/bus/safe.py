@@ -4,7 +4,6 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.registers import CONTROL, EVENTS, MAGIC, SafeRegister, Word
 from ternfield.hdl.signatures import REQUESTS, RESPONSES, packets
 
@@ -41,8 +40,14 @@ class SafeAccess(wiring.Component):
                 "inner_response": In(RESPONSES),
                 "cue": Out(packets(32)),
                 "result": In(packets(32)),
+                "direct": In(1),
+                "drained": In(1),
+                "cue_open": In(1),
+                "loaded": In(1),
+                "pause": Out(1),
+                "wants_direct": Out(1),
+                "interrupt": Out(1),
             }
-            | flags(inputs="direct drained cue_open loaded", outputs="pause wants_direct interrupt")
         )
 
     def elaborate(self, platform: object) -> Module:

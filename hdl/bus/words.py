@@ -16,7 +16,13 @@ class WordAccess(wiring.Component):
 
     def __init__(self) -> None:
         self._byte = Signal(2, name="byte")
-        super().__init__({"request": In(REQUESTS), "response": Out(RESPONSES), "bus": Out(BUS)})
+        super().__init__(
+            {
+                "request": In(REQUESTS),
+                "response": Out(RESPONSES),
+                "bus": Out(BUS),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

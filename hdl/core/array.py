@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.geometry import Geometry, ceil_div
+from ternfield.hdl.geometry import WeightLayout, ceil_div
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.registers import Transfer
 from ternfield.hdl.signatures import settings_layout, weight_access
@@ -26,6 +26,10 @@ from .weights import WeightMemory
 class NeuronArray(wiring.Component):
     """Runs sweeps, and between recalls serves the loader through the same datapath.
 
+    Args:
+        field_bits, max_potential: what any weights can cause.
+        single_port: keep the potentials in RAM that has only one port.
+
     Members:
         settings, access: from the loader.
         recalling: sweeps have the datapath, not the loader.
@@ -38,36 +42,46 @@ class NeuronArray(wiring.Component):
         sweep_done: these are the sweep's last states.
     """
 
-    def __init__(self, geometry: Geometry, weights: WeightMemory) -> None:
-        self._geometry = g = geometry
-        self._stages = Stages(g)
-        self._weights = weights
-        self._feed = (ColumnFeed if g.slices else RowFeed)(g, weight_latency=self._stages.weights)
-        self._dot = DotProduct(rows=g.rows, columns=g.columns, bits=g.bits, doubles=bool(g.slices))
+    def __init__(
+        self,
+        layout: WeightLayout,
+        stages: Stages,
+        weights: WeightMemory,
+        feed: RowFeed | ColumnFeed,
+        *,
+        field_bits: int,
+        max_potential: int,
+        single_port: bool = False,
+    ) -> None:
+        self._layout, self._stages, self._weights, self._feed = layout, stages, weights, feed
+        self._field_bits, self._max_potential = field_bits, max_potential
+        self._dot = DotProduct(
+            rows=layout.rows, columns=layout.columns, bits=layout.bits, doubles=bool(layout.slices)
+        )
         self._units = [
             Neuron(
-                self._stages.neuron,
-                count=ceil_div(g.neurons, g.units),
-                field_bits=g.field_bits,
-                magnitude_bits=g.magnitude_bits,
-                single_port=g.huge_scratch,
+                stages.neuron,
+                count=ceil_div(layout.neurons, layout.units),
+                field_bits=field_bits,
+                magnitude_bits=max_potential.bit_length(),
+                single_port=single_port,
             )
-            for _ in range(g.units)
+            for _ in range(layout.units)
         ]
         super().__init__(
             {
-                "settings": In(settings_layout(g)),
-                "access": In(weight_access(g)),
+                "settings": In(settings_layout(layout)),
+                "access": In(weight_access(layout)),
                 "recalling": In(1),
                 "first_sweep": In(1),
                 "start": In(1),
-                "chunk": Out(range(g.chunks)),
-                "states": In(states_layout(g.columns)),
-                "written": In(g.group),
-                "w_chunk": In(range(g.chunks)),
-                "w_states": In(states_layout(g.group)),
-                "valid": Out(g.units),
-                "updated": Out(states_layout(g.units)),
+                "chunk": Out(range(layout.chunks)),
+                "states": In(states_layout(layout.columns)),
+                "written": In(layout.group),
+                "w_chunk": In(range(layout.chunks)),
+                "w_states": In(states_layout(layout.group)),
+                "valid": Out(layout.units),
+                "updated": Out(states_layout(layout.units)),
                 "changed": Out(1),
                 "sweep_done": Out(1),
             }
@@ -78,12 +92,12 @@ class NeuronArray(wiring.Component):
         feed, stages = self._feed, self._stages
         self._connect_feed(m)
         self._multiply(m)
-        fields = self._shared_fields(m) if self._geometry.slices else self._row_fields(m)
+        fields = self._shared_fields(m) if self._layout.slices else self._row_fields(m)
 
         # What each tile is for travels beside the datapath.
-        due = delayed(m, feed.units, stages.field - stages.neuron.lead, "due")
-        last = delayed(m, feed.last, stages.field, "last")
-        self._answer_reads(m, fields, delayed(m, due, stages.neuron.lead, "arrived"), last)
+        due = delayed(m, feed.units, "due", stages.field - stages.neuron.lead)
+        last = delayed(m, feed.last, "last", stages.field)
+        self._answer_reads(m, fields, delayed(m, due, "arrived", stages.neuron.lead), last)
         self._update_neurons(m, fields, Mux(self.recalling, due, 0), self.recalling & last)
         return m
 
@@ -106,10 +120,14 @@ class NeuronArray(wiring.Component):
         ]
 
     def _multiply(self, m: Module) -> None:
-        g, access, feed = self._geometry, self.access, self._feed
+        layout, access, feed = self._layout, self.access, self._feed
         m.submodules.weight_memory = weights = self._weights
         m.submodules.dot = dot = self._dot
-        line = Cat(access.column == at for at in range(g.slices)) if g.slices else access.tile.units
+        line = (
+            Cat(access.column == at for at in range(layout.slices))
+            if layout.slices
+            else access.tile.units
+        )
         m.d.comb += [
             weights.base.eq(feed.base),
             weights.chunks.eq(feed.chunks),
@@ -123,24 +141,27 @@ class NeuronArray(wiring.Component):
         ]
 
     def _row_fields(self, m: Module) -> list[Value]:
-        g, dot = self._geometry, self._dot
+        layout, dot = self._layout, self._dot
         m.submodules.totals = totals = RowFields(
             sums=dot.sums.shape(),
             negatives=dot.negatives.shape(),
-            bits=g.field_bits,
-            chunks=g.chunks,
+            bits=self._field_bits,
+            chunks=layout.chunks,
         )
         m.d.comb += [
             totals.sums.eq(dot.sums),
             totals.negatives.eq(dot.negatives),
-            totals.continues.eq(delayed(m, self._feed.continues, self._stages.sums, "continues")),
+            totals.continues.eq(delayed(m, self._feed.continues, "continues", self._stages.sums)),
         ]
         return list(totals.fields)
 
     def _shared_fields(self, m: Module) -> list[Value]:
-        g, dot, feed = self._geometry, self._dot, self._feed
+        layout, dot, feed = self._layout, self._dot, self._feed
         m.submodules.totals = totals = SharedFields(
-            sums=dot.sums.shape(), negatives=dot.negatives.shape(), bits=g.field_bits, units=g.units
+            sums=dot.sums.shape(),
+            negatives=dot.negatives.shape(),
+            bits=self._field_bits,
+            units=layout.units,
         )
         m.d.comb += [
             totals.sums.eq(dot.sums),
@@ -157,7 +178,7 @@ class NeuronArray(wiring.Component):
         return list(totals.fields)
 
     def _answer_reads(self, m: Module, fields: list[Value], arrived: Value, last: Value) -> None:
-        weight, *others = (field[: self._geometry.bits] for field in fields)
+        weight, *others = (field[: self._layout.bits] for field in fields)
         for unit, other in enumerate(others, 1):
             weight = Mux(arrived[unit], other, weight)
         m.d.sync += [
@@ -167,9 +188,9 @@ class NeuronArray(wiring.Component):
         m.d.comb += self.access.r_data.eq(staged(m, weight.as_signed(), "weight"))
 
     def _update_neurons(self, m: Module, fields: list[Value], fetch: Value, last: Value) -> None:
-        g, dynamics = self._geometry, self.settings.dynamics
+        layout, dynamics = self._layout, self.settings.dynamics
         m.submodules.threshold = threshold = Threshold(
-            neurons=g.neurons, units=g.units, largest=g.max_potential
+            neurons=layout.neurons, units=layout.units, largest=self._max_potential
         )
         compare = staged(m, (dynamics.transfer != Transfer.SIGN) & ~self.first_sweep, "compare")
         for at, unit in enumerate(self._units):
@@ -188,7 +209,7 @@ class NeuronArray(wiring.Component):
                 self.updated.strong[at].eq(unit.strong),
             ]
         neuron = self._stages.neuron
-        last = delayed(m, last, neuron.magnitude, "last_magnitude")
+        last = delayed(m, last, "last_magnitude", neuron.magnitude)
         m.d.comb += [
             threshold.count.eq(self.settings.neurons),
             threshold.fixed.eq(dynamics.fixed_threshold),
@@ -196,7 +217,7 @@ class NeuronArray(wiring.Component):
             threshold.clear.eq(~self.recalling),
             threshold.last.eq(last),
             self.changed.eq(Cat(unit.changed for unit in self._units).any()),
-            self.sweep_done.eq(delayed(m, last, neuron.state - neuron.magnitude, "last_state")),
+            self.sweep_done.eq(delayed(m, last, "last_state", neuron.state - neuron.magnitude)),
         ]
         self._show_to_benches(m, compare, staged(m, ~threshold.inverted))
 

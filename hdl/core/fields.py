@@ -34,7 +34,7 @@ class RowFields(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        continues = delayed(m, self.continues, 1, "continues")
+        continues = delayed(m, self.continues, "continues")
         for row_sum, output in zip(self.sums, self.fields, strict=True):
             field = staged(m, row_sum + self.negatives, "field")
             if self._accumulates:

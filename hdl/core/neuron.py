@@ -146,7 +146,7 @@ class Neuron(wiring.Component):
         old_potential = remembered[:bits].as_signed()
         field = self._whole_field(m, remembered[bits:])
         potential = staged(m, (leak.decayed + field)[:bits].as_signed(), "potential")
-        updated = delayed(m, self.fetch, stages.lead + stages.potential, "updated")
+        updated = delayed(m, self.fetch, "updated", stages.lead + stages.potential)
         m.d.comb += [
             leak.old.eq(old_potential),
             leak.decay.eq(self.decay),
@@ -159,7 +159,7 @@ class Neuron(wiring.Component):
 
         negative = potential[-1]
         old_to_new = Decay.latency(stages.speed) + stages.potential - stages.field
-        was_negative = delayed(m, old_potential[-1], old_to_new, "was_negative")
+        was_negative = delayed(m, old_potential[-1], "was_negative", old_to_new)
         m.d.sync += [
             self.measured.eq(updated),
             self.magnitude.eq(Mux(updated, (potential ^ negative.as_signed()) + negative, 0)),

@@ -118,7 +118,7 @@ class ResultPort(wiring.Component):
         beat = self.result.payload
         tags = Cat(self.fetch, self.fetch & ~self.padding, self.final, self.fetch & self.last)
         fetched, real, final, last = delayed(
-            m, tags, self._store_latency + self._mux_stages, "tags"
+            m, tags, "tags", self._store_latency + self._mux_stages
         )
 
         existing = Cat((real & (~final | bit)).replicate(2) for bit in self.in_final)
@@ -141,7 +141,7 @@ class ResultPort(wiring.Component):
         size = self._size
         pairs = [Cat(pair) for pair in zip(self.states.negative, self.states.strong, strict=True)]
         choices = [Cat(pairs[start : start + size]) for start in range(0, len(pairs), size)]
-        select = delayed(m, self.group, self._store_latency)
+        select = delayed(m, self.group, clocks=self._store_latency)
         ways = 1 << _SELECT_BITS
         for _ in range(self._mux_stages):
             choices = [

@@ -4,27 +4,24 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.golden.network import MAX_SWEEPS, Dynamics
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import WeightLayout
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.registers import SUMMARY, Transfer
 from ternfield.hdl.signatures import packets, settings_layout, weight_access
-from ternfield.hdl.timing import max_recall_clocks
 
 from .array import NeuronArray
 from .ports import Place, ResultPort
 from .sequencer import Sequencer
-from .stages import Stages
 from .states import StateStore
 from .stop_rule import StopRule
-from .weights import WeightMemory
-
-MAX_CHUNKS_IN_LOGIC = 3
-"""A state store this shallow and wide would waste RAM blocks."""
 
 
 class Core(wiring.Component):
     """The associative memory, without the loader.
+
+    Args:
+        threshold_wait: as in `Sequencer`.
+        most_cycles: more than any recall takes.
 
     Members:
         settings: the network's size and dynamics. They must hold still while `busy`.
@@ -35,30 +32,33 @@ class Core(wiring.Component):
         overload: the latest recall hit the sweep limit.
     """
 
-    def __init__(self, geometry: Geometry, weights: WeightMemory) -> None:
-        self._geometry = g = geometry
-        in_logic = g.chunks <= MAX_CHUNKS_IN_LOGIC
-        self._sequencer = Sequencer(threshold_wait=Stages(g).threshold_wait)
-        self._array = NeuronArray(g, weights)
+    def __init__(
+        self,
+        layout: WeightLayout,
+        array: NeuronArray,
+        store: StateStore,
+        *,
+        threshold_wait: int,
+        most_cycles: int,
+    ) -> None:
+        self._layout, self._array, self._store = layout, array, store
+        self._most_cycles = most_cycles
+        self._sequencer = Sequencer(threshold_wait=threshold_wait)
         self._stop = StopRule()
-        self._place = Place(neurons=g.neurons, columns=g.columns, group=g.group, units=g.units)
-        self._result = ResultPort(
-            columns=g.columns, group=g.group, store_latency=StateStore.latency(g.chunks)
+        self._place = Place(
+            neurons=layout.neurons, columns=layout.columns, group=layout.group, units=layout.units
         )
-        self._store = StateStore(
-            columns=g.columns,
-            chunks=g.chunks,
-            group=g.group,
-            banks=1 if g.slices else 2,  # An event-driven sweep reads its lists instead.
-            speed=g.speed_stages,
-            style="block" if g.compact else "logic" if in_logic else None,
+        self._result = ResultPort(
+            columns=layout.columns,
+            group=layout.group,
+            store_latency=StateStore.latency(layout.chunks),
         )
         super().__init__(
             {
-                "settings": In(settings_layout(g)),
-                "access": In(weight_access(g)),
-                "cue": In(packets(g.port_bits)),
-                "result": Out(packets(g.port_bits)),
+                "settings": In(settings_layout(layout)),
+                "access": In(weight_access(layout)),
+                "cue": In(packets(layout.port_bits)),
+                "result": Out(packets(layout.port_bits)),
                 "enable": In(1),
                 "busy": Out(1),
                 "overload": Out(1),
@@ -110,7 +110,7 @@ class Core(wiring.Component):
         return m
 
     def _connect_store(self, m: Module) -> None:
-        g, array, place, steps = self._geometry, self._array, self._place, self._sequencer
+        layout, array, place, steps = self._layout, self._array, self._place, self._sequencer
         m.submodules.store = store = self._store
         parallel = ~self.settings.dynamics.sequential
         bank = Signal()
@@ -128,7 +128,7 @@ class Core(wiring.Component):
             array.w_states.eq(store.w_data),
         ]
 
-        rounds = g.group // g.units
+        rounds = layout.group // layout.units
         with m.If(steps.sweeping):
             mask = Cat(Mux(place.round == at, array.valid, 0) for at in range(rounds))
             m.d.comb += [
@@ -137,8 +137,8 @@ class Core(wiring.Component):
                 store.w_data.strong.eq(array.updated.strong.replicate(rounds)),
             ]
         with m.Else():
-            mask = (steps.taking & ~place.padding).replicate(g.group)
-            if g.slices:  # A row tile masks the columns past the last neuron by itself.
+            mask = (steps.taking & ~place.padding).replicate(layout.group)
+            if layout.slices:  # A row tile masks the columns past the last neuron by itself.
                 mask &= Mux(place.final, place.in_final, -1)
             m.d.comb += [
                 store.w_mask.eq(mask),
@@ -166,9 +166,8 @@ class Core(wiring.Component):
 
     def _count_cycles(self, m: Module, working: Value) -> Signal:
         """Clocks from a cue's first word to its result's last, without waits for the streams."""
-        g, slowest = self._geometry, Dynamics(update="sequential", max_sweeps=MAX_SWEEPS)
-        cycles = Signal(range(max_recall_clocks(g, g.neurons, slowest)), reset_less=True)
-        worked = delayed(m, working, 1, "worked")
+        cycles = Signal(range(self._most_cycles), reset_less=True)
+        worked = delayed(m, working, "worked")
         with m.If(~self.busy):
             m.d.sync += cycles.eq(self._result.latency)
         with m.Elif(worked):

@@ -2,8 +2,7 @@
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
-
-from ternfield.hdl.parts.members import flags
+from amaranth.lib.wiring import In, Out
 
 
 class Sequencer(wiring.Component):
@@ -30,11 +29,26 @@ class Sequencer(wiring.Component):
     def __init__(self, *, threshold_wait: int) -> None:
         self._wait = threshold_wait
         super().__init__(
-            flags(
-                inputs="enable cue_valid cue_last place_last dynamic_threshold sweep_done stop "
-                "result_moves result_sent",
-                outputs="cue_ready taking start sweeping judging fetching trailing busy malformed",
-            )
+            {
+                "enable": In(1),
+                "cue_valid": In(1),
+                "cue_last": In(1),
+                "place_last": In(1),
+                "dynamic_threshold": In(1),
+                "sweep_done": In(1),
+                "stop": In(1),
+                "result_moves": In(1),
+                "result_sent": In(1),
+                "cue_ready": Out(1),
+                "taking": Out(1),
+                "start": Out(1),
+                "sweeping": Out(1),
+                "judging": Out(1),
+                "fetching": Out(1),
+                "trailing": Out(1),
+                "busy": Out(1),
+                "malformed": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

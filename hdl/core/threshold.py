@@ -55,7 +55,7 @@ class Threshold(wiring.Component):
         bits = len(self.inverted)
 
         total = Signal(range(self._neurons * self._largest + 1))
-        summed = delayed(m, self.last, _summing(self._units), "summed")
+        summed = delayed(m, self.last, "summed", _summing(self._units))
         restart = summed | self.clear & (self._units > 1)
         m.d.sync += total.eq(Mux(restart, 0, total + tree_sum(m, list(self.magnitudes))))
 

@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.geometry import RECORD_BYTES, Geometry, ceil_div
+from ternfield.hdl.geometry import RECORD_BYTES, WeightLayout, ceil_div
 from ternfield.hdl.loader.image import Image
 from ternfield.hdl.parts.pipeline import chosen, local_copy, staged
 from ternfield.hdl.parts.ram import READ_LATENCY, DualPortRam, SinglePortRam
@@ -62,6 +62,11 @@ class WordBuilder(wiring.Component):
 class WeightMemory(wiring.Component):
     """Gives a tile of weights `latency` clocks after its address.
 
+    Args:
+        image: what it holds at power-on.
+        record_shares_block: the boot record lies above the weights, not in a block of its own.
+        speed: 1 to have the register that is there only for the clock rate, else 0.
+
     Members:
         base, chunks: the address is their sum; an event-driven tile has a chunk for each slice.
         weights: the tile, row by row.
@@ -72,20 +77,27 @@ class WeightMemory(wiring.Component):
         record: that byte.
     """
 
-    def __init__(self, geometry: Geometry, image: Image | None) -> None:
-        self._geometry = g = geometry
-        self._image = image
+    def __init__(
+        self,
+        layout: WeightLayout,
+        image: Image | None,
+        *,
+        record_shares_block: bool,
+        speed: int = 1,
+    ) -> None:
+        self._layout = layout
+        self._image, self._record_shares_block, self._speed = image, record_shares_block, speed
         self._blocks: dict[int, SinglePortRam] = {}
         super().__init__(
             {
-                "base": In(range(g.words)),
-                "chunks": In(data.ArrayLayout(range(g.chunks), g.slices or 1)),
-                "weights": Out(g.lanes * g.bits),
-                "write": In(g.lines),
-                "block": In(range(g.line_blocks)),
-                "slot": In(range(g.block_weights)),
-                "column": In(range(g.neurons)),
-                "w_data": In(g.bits),
+                "base": In(range(layout.words)),
+                "chunks": In(data.ArrayLayout(range(layout.chunks), layout.slices or 1)),
+                "weights": Out(layout.lanes * layout.bits),
+                "write": In(layout.lines),
+                "block": In(range(layout.line_blocks)),
+                "slot": In(range(layout.block_weights)),
+                "column": In(range(layout.neurons)),
+                "w_data": In(layout.bits),
                 "read_record": In(1),
                 "record_index": In(range(RECORD_BYTES)),
                 "record": Out(8),
@@ -93,15 +105,17 @@ class WeightMemory(wiring.Component):
         )
 
     @staticmethod
-    def latency(g: Geometry) -> int:
-        crossing_the_chip, choosing_a_bank = int(g.spread_out), int(g.banks > 1)
+    def latency(layout: WeightLayout) -> int:
+        crossing_the_chip, choosing_a_bank = int(layout.spread_out), int(layout.banks > 1)
         return _ADDRESSING + crossing_the_chip + READ_LATENCY + choosing_a_bank
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        g = self._geometry
+        layout = self._layout
         m.submodules.builder = builder = WordBuilder(
-            bits=g.bits, slots=g.block_weights, columns=g.neurons if g.slices else 1
+            bits=layout.bits,
+            slots=layout.block_weights,
+            columns=layout.neurons if layout.slices else 1,
         )
         m.d.comb += [
             builder.write.eq(self.write.any()),
@@ -110,60 +124,65 @@ class WeightMemory(wiring.Component):
             builder.column.eq(self.column),
         ]
         addresses = Signal(
-            data.ArrayLayout(range(g.banks * g.bank_depth), len(self.chunks)), reset_less=True
+            data.ArrayLayout(range(layout.banks * layout.bank_depth), len(self.chunks)),
+            reset_less=True,
         )
         for address, chunk in zip(addresses, self.chunks, strict=True):
             m.d.sync += address.eq(self.base + chunk)
 
         lines = self._lines(m, addresses, builder.word)
-        tile = zip(*lines, strict=True) if g.slices else lines
+        tile = zip(*lines, strict=True) if layout.slices else lines
         m.d.comb += self.weights.eq(Cat(Cat(row) for row in tile))
 
-        if self._image is not None and g.record_shares_block:
+        if self._image is not None and self._record_shares_block:
             with m.If(self.read_record):
                 m.d.sync += addresses[0].eq(self._record_address(len(addresses[0])))
-                m.d.sync += self.record.eq(self._blocks[g.banks - 1].r_data)
+                m.d.sync += self.record.eq(self._blocks[layout.banks - 1].r_data)
         elif self._image is not None:
-            holder = self._block(m, g.weight_blocks, 8, len(self._image[-1]))
+            holder = self._block(m, layout.weight_blocks, 8, len(self._image[-1]))
             m.d.comb += holder.address.eq(self._record_address(len(holder.address)))
-            m.d.comb += self.record.eq(staged(m, holder.r_data, "record_byte", g.speed_stages))
+            m.d.comb += self.record.eq(staged(m, holder.r_data, "record_byte", self._speed))
         return m
 
     def _lines(self, m: Module, addresses: data.View, word: Value) -> list[Sequence[Value]]:
         """Adds the blocks, and returns the weights of each line of the tile."""
-        g = self._geometry
+        layout = self._layout
         written_lines = staged(m, self.write, "written_lines", _ADDRESSING)
         written_block = staged(m, self.block, "written_block", _ADDRESSING)
         shared = near = [word, written_lines, written_block, *addresses]
-        words: list[list[Value]] = [[] for _ in range(g.lines)]
-        for block in range(g.line_blocks):
-            if g.spread_out and block % ceil_div(_BLOCKS_PER_COPY, g.lines * g.banks) == 0:
+        words: list[list[Value]] = [[] for _ in range(layout.lines)]
+        for block in range(layout.line_blocks):
+            if (
+                layout.spread_out
+                and block % ceil_div(_BLOCKS_PER_COPY, layout.lines * layout.banks) == 0
+            ):
                 near = [local_copy(m, value, "near") for value in shared]
             near_word, near_lines, near_block, *near_addresses = near
-            for line in range(g.lines):
-                address = near_addresses[line if g.slices else 0]
+            for line in range(layout.lines):
+                address = near_addresses[line if layout.slices else 0]
                 write = near_lines[line] & (near_block == block)
-                number = line * g.line_blocks + block
+                number = line * layout.line_blocks + block
                 words[line].append(self._stack(m, number, address, write, near_word))
         return [
-            [Cat(line).word_select(at, g.bits) for at in range(g.line_weights)] for line in words
+            [Cat(line).word_select(at, layout.bits) for at in range(layout.line_weights)]
+            for line in words
         ]
 
     def _stack(self, m: Module, number: int, address: Value, write: Value, word: Value) -> Value:
         """Adds enough blocks on top of each other to hold every tile, and returns their output."""
-        g = self._geometry
-        split = g.bank_depth.bit_length() - 1 if g.banks > 1 else len(address)
+        layout = self._layout
+        split = layout.bank_depth.bit_length() - 1 if layout.banks > 1 else len(address)
         offset, bank = address[:split], address[split:]
         outputs = []
-        for index in range(g.banks):
-            ram = self._block(m, number * g.banks + index, len(word), g.bank_depth)
+        for index in range(layout.banks):
+            ram = self._block(m, number * layout.banks + index, len(word), layout.bank_depth)
             m.d.comb += [
                 ram.address.eq(offset),
                 ram.w_data.eq(word),
                 ram.write.eq(write & (bank == index)),
             ]
             outputs.append(ram.r_data[: len(word)])
-        if g.banks == 1:
+        if layout.banks == 1:
             return outputs[0]
         return staged(m, chosen(outputs, staged(m, bank, "read_bank", READ_LATENCY)), "stack")
 
@@ -172,7 +191,7 @@ class WeightMemory(wiring.Component):
         return Cat(self.record_index, Const(1).replicate(width - len(self.record_index)))
 
     def _block(self, m: Module, index: int, width: int, depth: int) -> SinglePortRam:
-        ram = self._geometry.ram
+        ram = self._layout.ram
         init = () if self._image is None else self._image[index].tolist()
         if ram.depth is None:
             style = "block" if depth >= _WORTH_A_BLOCK else None

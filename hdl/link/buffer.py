@@ -7,7 +7,6 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.parts.ram import DualPortRam, SinglePortRam
 from ternfield.hdl.signatures import FRAMES
@@ -40,7 +39,13 @@ class FrameBuffer(wiring.Component):
     def __init__(self, size: int, *, single_port: bool = False, speed: int = 1) -> None:
         self._size, self._single_port, self._speed = size, single_port, speed
         super().__init__(
-            flags(inputs="is_data is_flag crc_matches") | {"data": In(8), "frames": Out(FRAMES)}
+            {
+                "is_data": In(1),
+                "is_flag": In(1),
+                "crc_matches": In(1),
+                "data": In(8),
+                "frames": Out(FRAMES),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -51,9 +56,9 @@ class FrameBuffer(wiring.Component):
         write, written = self._receive(m, write_at, freed, committed)
 
         entry, offered = self.frames.payload, self.frames.valid
-        stepping = delayed(m, offered & self.frames.ready, 1, "stepping")
-        settling = stepping | delayed(m, stepping, 1, "comparing")
-        waiting = delayed(m, read_at.word != committed, 1, "waiting") & ~offered & ~settling
+        stepping = delayed(m, offered & self.frames.ready, "stepping")
+        settling = stepping | delayed(m, stepping, "comparing")
+        waiting = delayed(m, read_at.word != committed, "waiting") & ~offered & ~settling
         with m.If(stepping):
             m.d.sync += read_at.byte.eq(Mux(entry.end, 0, read_at.byte + 1))
             with m.If(entry.end | read_at.byte.all()):
@@ -92,7 +97,7 @@ class FrameBuffer(wiring.Component):
         overflowed = Signal()
         full = staged(m, write_at.word == freed, "full")
         intact = staged(m, self.crc_matches & (write_at.byte == 0) & ~overflowed, "intact")
-        marking = delayed(m, is_flag & intact, 1, "marking")
+        marking = delayed(m, is_flag & intact, "marking")
         m.d.sync += overflowed.eq(~is_flag & (overflowed | is_data & full))
         m.d.sync += write_at.byte.eq(Mux(is_flag, 0, write_at.byte + is_data))
         with m.If(is_flag & ~intact):
@@ -100,6 +105,6 @@ class FrameBuffer(wiring.Component):
         with m.Elif(is_flag | marking | is_data & write_at.byte.all() & ~full):
             # At the flag, step back onto the CRC.
             m.d.sync += write_at.word.eq(write_at.word + Mux(is_flag, -1, 1))
-        with m.If(delayed(m, marking, 1, "marked")):
+        with m.If(delayed(m, marking, "marked")):
             m.d.sync += committed.eq(write_at.word)
         return is_data | marking, Cat(self.data, marking)

@@ -44,8 +44,8 @@ class Deframer(wiring.Component):
             bits.eq(bits + crc.valid),
         ]
         m.d.comb += [
-            self.is_flag.eq(delayed(m, arrives & (received == FLAG), 1, "flag")),
-            self.is_data.eq(delayed(m, arrives & ~received.matches(FLAG, ESCAPE), 1, "plain")),
+            self.is_flag.eq(delayed(m, arrives & (received == FLAG), "flag")),
+            self.is_data.eq(delayed(m, arrives & ~received.matches(FLAG, ESCAPE), "plain")),
             self.data.eq(byte),
             self.crc_matches.eq(crc.match),
             crc.clear.eq(self.is_flag),
@@ -65,7 +65,13 @@ class Framer(wiring.Component):
     """
 
     def __init__(self) -> None:
-        super().__init__({"frames": In(FRAMES), "bytes": Out(BYTES), "idle": Out(1)})
+        super().__init__(
+            {
+                "frames": In(FRAMES),
+                "bytes": Out(BYTES),
+                "idle": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -2,8 +2,7 @@
 
 from amaranth import Module, Signal
 from amaranth.lib import wiring
-
-from ternfield.hdl.parts.members import flags
+from amaranth.lib.wiring import In, Out
 
 
 class RateSwitch(wiring.Component):
@@ -22,7 +21,15 @@ class RateSwitch(wiring.Component):
 
     def __init__(self, idle_clocks: int) -> None:
         self._idle_clocks = idle_clocks
-        super().__init__(flags(inputs="speed_up sent broken serving", outputs="fast"))
+        super().__init__(
+            {
+                "speed_up": In(1),
+                "sent": In(1),
+                "broken": In(1),
+                "serving": In(1),
+                "fast": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

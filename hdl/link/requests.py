@@ -5,7 +5,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.golden.network import MAX_BITS, MIN_BITS
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.parts.pipeline import staged
 from ternfield.hdl.protocol import Action, Status
 from ternfield.hdl.registers import Register
@@ -41,8 +40,9 @@ class Link(wiring.Component):
                 "bus": Out(BUS),
                 "cue": Out(packets(8)),
                 "result": In(packets(8)),
+                "speed_up": Out(1),
+                "serving": Out(1),
             }
-            | flags(outputs="speed_up serving")
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -4,7 +4,6 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Member, Out
 
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.protocol import HEADER_BYTES, Status
 from ternfield.hdl.registers import PAGE_WEIGHTS
 from ternfield.hdl.signatures import FRAMES, packets
@@ -20,8 +19,15 @@ class Step(wiring.Component):
     """
 
     def __init__(self, members: dict[str, Member]) -> None:
-        streams = {"requests": In(FRAMES), "replies": Out(FRAMES)}
-        super().__init__(streams | flags(inputs="run", outputs="done") | members)
+        super().__init__(
+            {
+                "requests": In(FRAMES),
+                "replies": Out(FRAMES),
+                "run": In(1),
+                "done": Out(1),
+                **members,
+            }
+        )
 
 
 class EchoHeader(Step):
@@ -61,7 +67,13 @@ class MoveWords(Step):
 
     def __init__(self) -> None:
         super().__init__(
-            flags(inputs="write page bus_ready", outputs="bus_valid") | {"r_data": In(8)}
+            {
+                "write": In(1),
+                "page": In(1),
+                "bus_ready": In(1),
+                "bus_valid": Out(1),
+                "r_data": In(8),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -91,7 +103,12 @@ class RelayRecall(Step):
     """
 
     def __init__(self) -> None:
-        super().__init__({"cue": Out(packets(8)), "result": In(packets(8))})
+        super().__init__(
+            {
+                "cue": Out(packets(8)),
+                "result": In(packets(8)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -169,8 +186,14 @@ class UnpackWeights(Step):
 
     def __init__(self) -> None:
         super().__init__(
-            {"bits": In(4), "weight": Out(8)}
-            | flags(inputs="bus_ready refused", outputs="bus_valid cut_short")
+            {
+                "bits": In(4),
+                "weight": Out(8),
+                "bus_ready": In(1),
+                "refused": In(1),
+                "bus_valid": Out(1),
+                "cut_short": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

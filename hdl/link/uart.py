@@ -64,7 +64,12 @@ class Receiver(wiring.Component):
     def __init__(self, divisor: int, fast_divisor: int | None = None) -> None:
         self._divisors = divisor, fast_divisor or divisor
         super().__init__(
-            {"rx": In(1, init=1), "fast": In(1), "bytes": Out(RECEIVED_BYTES), "broken": Out(1)}
+            {
+                "rx": In(1, init=1),
+                "fast": In(1),
+                "bytes": Out(RECEIVED_BYTES),
+                "broken": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -106,7 +111,12 @@ class Transmitter(wiring.Component):
     def __init__(self, divisor: int, fast_divisor: int | None = None) -> None:
         self._divisors = divisor, fast_divisor or divisor
         super().__init__(
-            {"bytes": In(BYTES), "fast": In(1), "tx": Out(1, init=1), "idle": Out(1, init=1)}
+            {
+                "bytes": In(BYTES),
+                "fast": In(1),
+                "tx": Out(1, init=1),
+                "idle": Out(1, init=1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

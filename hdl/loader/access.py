@@ -4,7 +4,6 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.parts.pipeline import staged
 from ternfield.hdl.registers import BOOT_RECORD, Register
 from ternfield.hdl.signatures import BUS
@@ -39,12 +38,31 @@ class AccessControl(wiring.Component):
         self._registers = registers
         self._state = LoadState()
         super().__init__(
-            {"bus": In(BUS), "byte": Out(2), "writing": Out(len(Register))}
-            | flags(
-                inputs="booting busy size_valid dynamics_valid differs on_page settled "
-                "cursor_last cursor_ended weight_valid check_done",
-                outputs="settling rewind step read write check at_rest complete loaded",
-            )
+            {
+                "bus": In(BUS),
+                "byte": Out(2),
+                "writing": Out(len(Register)),
+                "booting": In(1),
+                "busy": In(1),
+                "size_valid": In(1),
+                "dynamics_valid": In(1),
+                "differs": In(1),
+                "on_page": In(1),
+                "settled": In(1),
+                "cursor_last": In(1),
+                "cursor_ended": In(1),
+                "weight_valid": In(1),
+                "check_done": In(1),
+                "settling": Out(1),
+                "rewind": Out(1),
+                "step": Out(1),
+                "read": Out(1),
+                "write": Out(1),
+                "check": Out(1),
+                "at_rest": Out(1),
+                "complete": Out(1),
+                "loaded": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -5,7 +5,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.geometry import RECORD_BYTES
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.parts.pipeline import chosen
 from ternfield.hdl.registers import BOOT_RECORD
 from ternfield.hdl.signatures import BUS
@@ -25,8 +24,14 @@ class BootRecord(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__(
-            {"host": In(BUS), "bus": Out(BUS), "index": Out(range(RECORD_BYTES)), "byte": In(8)}
-            | flags(outputs="booting fetch")
+            {
+                "host": In(BUS),
+                "bus": Out(BUS),
+                "index": Out(range(RECORD_BYTES)),
+                "byte": In(8),
+                "booting": Out(1),
+                "fetch": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

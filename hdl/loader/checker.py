@@ -5,7 +5,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.parts.crc import ByteCrc
-from ternfield.hdl.parts.members import flags
 from ternfield.hdl.parts.pipeline import chosen, delayed
 from ternfield.hdl.registers import SETTINGS, Register
 
@@ -28,10 +27,19 @@ class Checker(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__(
-            flags(
-                inputs="start settled weight_valid weight_last", outputs="running read_first done"
-            )
-            | {"shown": Out(4), "byte": Out(2), "value": In(8), "crc": Out(32)}
+            {
+                "start": In(1),
+                "settled": In(1),
+                "weight_valid": In(1),
+                "weight_last": In(1),
+                "running": Out(1),
+                "read_first": Out(1),
+                "done": Out(1),
+                "shown": Out(4),
+                "byte": Out(2),
+                "value": In(8),
+                "crc": Out(32),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -52,8 +60,8 @@ class Checker(wiring.Component):
             self.shown.eq(chosen([Const(register, 4) for register in _SUMMED], word)),
             self.read_first.eq(setting_taken & (place == 4 * len(SETTINGS) - 1)),
             self.done.eq(weight_taken & self.weight_last),
-            crc.clear.eq(delayed(m, self.start, 1, "started")),
-            crc.valid.eq(delayed(m, setting_taken | weight_taken, 1, "taken")),
+            crc.clear.eq(delayed(m, self.start, "started")),
+            crc.valid.eq(delayed(m, setting_taken | weight_taken, "taken")),
             crc.data.eq(self.value),
             self.crc.eq(crc.crc),
         ]

@@ -4,7 +4,7 @@ from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import WeightLayout
 from ternfield.hdl.parts.pipeline import Countdown
 from ternfield.hdl.signatures import tile_layout
 
@@ -22,19 +22,19 @@ class WeightCursor(wiring.Component):
         ended: the cursor has stepped off the last weight. It must not be stepped again.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
-        self._geometry = g = geometry
-        self._columns, self._rows = Countdown(g.neurons), Countdown(g.neurons)
+    def __init__(self, layout: WeightLayout) -> None:
+        self._layout = layout
+        self._columns, self._rows = Countdown(layout.neurons), Countdown(layout.neurons)
         super().__init__(
             {
-                "last_neuron": In(range(g.neurons)),
+                "last_neuron": In(range(layout.neurons)),
                 "rewind": In(1),
                 "step": In(1),
-                "tile": Out(tile_layout(g), init={"units": 1}),
-                "column": Out(range(g.columns)),
-                "block": Out(range(g.line_blocks)),
-                "slot": Out(range(g.block_weights)),
-                "position": Out(range(g.neurons**2 + 1)),
+                "tile": Out(tile_layout(layout), init={"units": 1}),
+                "column": Out(range(layout.columns)),
+                "block": Out(range(layout.line_blocks)),
+                "slot": Out(range(layout.block_weights)),
+                "position": Out(range(layout.neurons**2 + 1)),
                 "row_end": Out(1),
                 "last": Out(1),
                 "ended": Out(1),
@@ -43,7 +43,7 @@ class WeightCursor(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        g, tile = self._geometry, self.tile
+        layout, tile = self._layout, self.tile
         m.submodules.columns = columns = self._columns
         m.submodules.rows = rows = self._rows
         for counter in (columns, rows):
@@ -57,8 +57,8 @@ class WeightCursor(wiring.Component):
 
         chunk_end, group_end = Signal(), Signal()
         m.d.comb += [
-            chunk_end.eq(self.row_end | (g.chunks > 1) & (self.column == g.columns - 1)),
-            group_end.eq(tile.units[-1] & (tile.turn == g.turns - 1)),
+            chunk_end.eq(self.row_end | (layout.chunks > 1) & (self.column == layout.columns - 1)),
+            group_end.eq(tile.units[-1] & (tile.turn == layout.turns - 1)),
         ]
         with m.If(self.rewind):
             m.d.sync += [self.position.eq(0), self.ended.eq(0), self.column.eq(0)]
@@ -72,9 +72,9 @@ class WeightCursor(wiring.Component):
                 m.d.sync += [tile.chunk.eq(0), tile.units.eq(tile.units.rotate_left(1))]
                 m.d.sync += tile.turn.eq(tile.turn + tile.units[-1])
                 with m.If(group_end):
-                    m.d.sync += [tile.turn.eq(0), tile.base.eq(tile.base + g.chunks)]
+                    m.d.sync += [tile.turn.eq(0), tile.base.eq(tile.base + layout.chunks)]
 
-        if g.slices:
+        if layout.slices:
             self._walk_line(m, self.step & self.row_end, group_end)
         else:
             self._walk_line(m, self.step, chunk_end)
@@ -85,5 +85,5 @@ class WeightCursor(wiring.Component):
             m.d.sync += [self.block.eq(0), self.slot.eq(0)]
         with m.Elif(moves):
             m.d.sync += self.slot.eq(self.slot + 1)
-            with m.If(self.slot == self._geometry.block_weights - 1):
+            with m.If(self.slot == self._layout.block_weights - 1):
                 m.d.sync += [self.slot.eq(0), self.block.eq(self.block + 1)]

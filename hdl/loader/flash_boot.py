@@ -47,7 +47,12 @@ class FlashBoot(wiring.Component):
         self._command = [_READ, *place.address.to_bytes(3)]
         self._wake_clocks = math.ceil(_WAKE_SECONDS * place.clock_hz)
         super().__init__(
-            {"host": In(BUS), "bus": Out(BUS), "spi": Out(SPI), "booting": Out(1, init=1)}
+            {
+                "host": In(BUS),
+                "bus": Out(BUS),
+                "spi": Out(SPI),
+                "booting": Out(1, init=1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

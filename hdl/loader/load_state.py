@@ -2,8 +2,7 @@
 
 from amaranth import Module
 from amaranth.lib import wiring
-
-from ternfield.hdl.parts.members import flags
+from amaranth.lib.wiring import In, Out
 
 
 class LoadState(wiring.Component):
@@ -21,10 +20,17 @@ class LoadState(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__(
-            flags(
-                inputs="resizing unsettling sized last_weight checked booting",
-                outputs="writable complete loaded",
-            )
+            {
+                "resizing": In(1),
+                "unsettling": In(1),
+                "sized": In(1),
+                "last_weight": In(1),
+                "checked": In(1),
+                "booting": In(1),
+                "writable": Out(1),
+                "complete": Out(1),
+                "loaded": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -4,11 +4,9 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ternfield.hdl import registers
-from ternfield.hdl.geometry import Geometry
-from ternfield.hdl.parts.members import flags
+from ternfield.hdl.geometry import WeightLayout
 from ternfield.hdl.parts.pipeline import staged
-from ternfield.hdl.registers import STATUS, LinkRegister, Register
+from ternfield.hdl.registers import STATUS, Register
 from ternfield.hdl.signatures import BUS, settings_layout, weight_access
 
 from .access import AccessControl
@@ -24,10 +22,6 @@ _SETTLING = _NAMING + RegisterFile.LATENCY + _COMPARING
 class Loader(wiring.Component):
     """Holds the settings, writes the weights in order, and checks them from the RAM itself.
 
-    Args:
-        buffer_bytes, features: what IDENTITY and FEATURES tell of the link. Without features, that
-            register does not exist.
-
     Members:
         bus: from the host.
         access, settings: to the core.
@@ -37,27 +31,24 @@ class Loader(wiring.Component):
         enable: the core may take a cue.
     """
 
-    def __init__(self, geometry: Geometry, *, buffer_bytes: int = 1, features: int = 0) -> None:
-        self._geometry = g = geometry
-        identity = {
-            "magic": registers.MAGIC,
-            "version": registers.VERSION,
-            "log2_buffer": buffer_bytes.bit_length() - 1,
-        }
-        build = {"neurons": g.neurons, "bits": g.bits, "lanes": g.lanes}
-        constants: dict[int, int] = {
-            Register.IDENTITY: registers.IDENTITY.const(identity).as_bits(),
-            Register.BUILD: registers.BUILD.const(build).as_bits(),
-        }
-        if features:
-            constants[LinkRegister.FEATURES] = features
-        self._registers = RegisterFile(neurons=g.neurons, constants=constants, compact=g.compact)
-        self._control = AccessControl(registers=len(Register) + bool(features))
+    def __init__(self, layout: WeightLayout, file: RegisterFile) -> None:
+        self._layout = layout
+        self._registers = file
+        self._control = AccessControl(registers=file.count)
         self._checker = Checker()
-        self._cursor = WeightCursor(g)
+        self._cursor = WeightCursor(layout)
         super().__init__(
-            {"bus": In(BUS), "access": Out(weight_access(g)), "settings": Out(settings_layout(g))}
-            | flags(inputs="booting busy overload", outputs="complete loaded enable")
+            {
+                "bus": In(BUS),
+                "access": Out(weight_access(layout)),
+                "settings": Out(settings_layout(layout)),
+                "booting": In(1),
+                "busy": In(1),
+                "overload": In(1),
+                "complete": Out(1),
+                "loaded": Out(1),
+                "enable": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -108,7 +99,7 @@ class Loader(wiring.Component):
 
     def _connect_cursor(self, m: Module) -> None:
         m.submodules.cursor = cursor = self._cursor
-        g, access, settings = self._geometry, self.access, self.settings
+        layout, access, settings = self._layout, self.access, self.settings
         m.d.comb += [
             cursor.last_neuron.eq(settings.last_neuron),
             access.tile.eq(cursor.tile),
@@ -119,9 +110,9 @@ class Loader(wiring.Component):
             access.w_data.eq(self.bus.w_data),
         ]
         m.d.sync += settings.last_neuron.eq(settings.neurons - 1)
-        if g.chunks == 1:
+        if layout.chunks == 1:
             m.d.comb += settings.last_column.eq(settings.last_neuron)
-        elif g.columns == 1:
+        elif layout.columns == 1:
             m.d.comb += settings.last_chunk.eq(settings.last_neuron)
         else:
             # The check walks every row before any recall, which saves dividing by the lanes.

@@ -22,7 +22,11 @@ class RegisterFile(wiring.Component):
     Args:
         neurons: the most that the core holds.
         constants: the words of the registers that never change.
-        compact: save logic, with spare RAM blocks and a slower multiplexer.
+        speed: 1 to have the register that is there only for the clock rate, else 0.
+        settings_in_ram: keep DYNAMICS and THRESHOLD in spare RAM blocks, which saves logic.
+
+    Attributes:
+        count: how many registers there are.
 
     Members:
         write: which of the registers that keep a value takes `w_data` as its byte `byte`.
@@ -36,8 +40,17 @@ class RegisterFile(wiring.Component):
     _CHOOSING_A_BYTE, _CHOOSING_A_REGISTER = 1, 1
     LATENCY = _CHOOSING_A_BYTE + _CHOOSING_A_REGISTER
 
-    def __init__(self, *, neurons: int, constants: Mapping[int, int], compact: bool) -> None:
-        self._neurons, self._constants, self._compact = neurons, constants, compact
+    def __init__(
+        self,
+        *,
+        neurons: int,
+        constants: Mapping[int, int],
+        speed: int = 1,
+        settings_in_ram: bool = False,
+    ) -> None:
+        self._neurons, self._constants = neurons, constants
+        self._speed, self._settings_in_ram = speed, settings_in_ram
+        self.count = len({*Register, *constants})
         position_bits = (neurons**2).bit_length()
         super().__init__(
             {
@@ -91,7 +104,7 @@ class RegisterFile(wiring.Component):
         word = Signal(32, name=f"{register.name.lower()}_word", reset_less=True)
         for at in range(4):
             byte, written = word.word_select(at, 8), self.write[register.name] & (self.byte == at)
-            if self._compact and register in (Register.DYNAMICS, Register.THRESHOLD):
+            if self._settings_in_ram and register in (Register.DYNAMICS, Register.THRESHOLD):
                 # A spare RAM block's output is a register that takes no logic cells.
                 m.submodules[f"{word.name}{at}"] = ram = DualPortRam(8, 2, style="block")
                 m.d.comb += [ram.write.eq(written), ram.w_data.eq(self.w_data), byte.eq(ram.r_data)]
@@ -112,7 +125,7 @@ class RegisterFile(wiring.Component):
             Register.PAGE: self.page,
         }
         choices = {Register.WEIGHTS.value: Mux(self.weight_valid, self.weight, 0)}
-        clocks = 0 if self._compact else self._CHOOSING_A_BYTE
+        clocks = self._CHOOSING_A_BYTE * self._speed
         for number, word in words.items():
             padded = Cat(word, Const(0, 32))
             byte = chosen([padded.word_select(at, 8) for at in range(4)], self.byte)

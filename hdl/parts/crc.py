@@ -20,7 +20,13 @@ class SerialCrc(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__(
-            {"clear": In(1), "valid": In(1), "data": In(1), "crc": Out(32), "match": Out(1)}
+            {
+                "clear": In(1),
+                "valid": In(1),
+                "data": In(1),
+                "crc": Out(32),
+                "match": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -47,7 +53,14 @@ class ByteCrc(wiring.Component):
     """
 
     def __init__(self) -> None:
-        super().__init__({"clear": In(1), "valid": In(1), "data": In(8), "crc": Out(32)})
+        super().__init__(
+            {
+                "clear": In(1),
+                "valid": In(1),
+                "data": In(8),
+                "crc": Out(32),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -26,7 +26,7 @@ def local_copy(m: Module, value: Value, name: str) -> Signal:
     return register
 
 
-def delayed(m: Module, value: Value, clocks: int, name: str = "delayed") -> Value:
+def delayed(m: Module, value: Value, name: str = "delayed", clocks: int = 1) -> Value:
     """`value` some clocks later, through registers that a reset clears: for control signals."""
     for _ in range(clocks):
         register = Signal(value.shape(), name=name)

@@ -15,7 +15,12 @@ class Resize(wiring.Component):
     """
 
     def __init__(self, in_bits: int, out_bits: int) -> None:
-        super().__init__({"input": In(packets(in_bits)), "output": Out(packets(out_bits))})
+        super().__init__(
+            {
+                "input": In(packets(in_bits)),
+                "output": Out(packets(out_bits)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -4,9 +4,14 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .members import flags
-
-SPI = wiring.Signature({"cs_n": Out(1, init=1), "clk": Out(1), "copi": Out(1), "cipo": In(1)})
+SPI = wiring.Signature(
+    {
+        "cs_n": Out(1, init=1),
+        "clk": Out(1),
+        "copi": Out(1),
+        "cipo": In(1),
+    }
+)
 
 
 class SpiByte(wiring.Component):
@@ -23,8 +28,14 @@ class SpiByte(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__(
-            {"spi": Out(SPI), "w_data": In(8), "r_data": Out(8)}
-            | flags(inputs="select run", outputs="done")
+            {
+                "spi": Out(SPI),
+                "w_data": In(8),
+                "r_data": Out(8),
+                "select": In(1),
+                "run": In(1),
+                "done": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

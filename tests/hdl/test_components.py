@@ -13,6 +13,7 @@ from amaranth.lib import wiring
 from cores import SHAPES
 
 import ternfield.hdl
+from ternfield.hdl import assembly
 from ternfield.hdl.axi_top import AxiTop
 from ternfield.hdl.core.feeds.signature import feed_members
 from ternfield.hdl.loader.flash_boot import FlashPlace
@@ -60,7 +61,9 @@ def test_it_has_a_test_of_its_own(component):
     files = (TESTS / source.parent).glob(f"test_*{source.stem}*.py")
     tests = ast.parse("".join(file.read_text("utf-8") for file in files))
     calls = {ast.unparse(node.func) for node in ast.walk(tests) if isinstance(node, ast.Call)}
-    assert component.__name__ in calls
+    makers = inspect.getmembers(assembly, inspect.isfunction)
+    made_by = {name for name, maker in makers if maker.__annotations__["return"] is component}
+    assert calls & {component.__name__, *made_by}
 
 
 @each_component
@@ -78,3 +81,13 @@ def test_it_documents_every_member(component, members):
 @each_component
 def test_its_elaborate_fits_a_screen_or_two(component):
     assert len(inspect.getsourcelines(component.elaborate)[0]) <= LONGEST_ELABORATE
+
+
+def test_no_part_knows_the_whole_geometry_or_the_kind_of_chip():
+    users = {
+        path.relative_to(HDL).as_posix()
+        for path in HDL.glob("*/**/*.py")
+        if re.search(r"import .*\bGeometry\b|\.(compact|huge_scratch)\b", path.read_text("utf-8"))
+    }
+    # These compute numbers and files, and hold no logic.
+    assert users <= {"core/stages.py", "loader/image.py", "ip/package.py", "ip/vectors.py"}

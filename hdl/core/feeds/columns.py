@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.core.transfer import states_layout
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import Tiling
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.parts.ram import READ_LATENCY
 from ternfield.hdl.registers import Transfer
@@ -35,35 +35,37 @@ class ColumnFeed(wiring.Component):
     LATENCY = Events.CHOOSING + ListWalker.LATENCY + READ_LATENCY + RESUMING
     """From `start` to the first tile."""
 
-    def __init__(self, geometry: Geometry, *, weight_latency: int) -> None:
-        self._geometry = g = geometry
+    def __init__(self, tiling: Tiling, *, weight_latency: int) -> None:
+        self._tiling = tiling
         self._weight_latency = weight_latency
-        self._events = Events(slices=g.slices, chunks=g.chunks)
-        self._walker = ListWalker(neurons=g.neurons, rows=g.rows, turns=g.turns, chunks=g.chunks)
+        self._events = Events(slices=tiling.slices, chunks=tiling.chunks)
+        self._walker = ListWalker(
+            neurons=tiling.neurons, rows=tiling.rows, turns=tiling.turns, chunks=tiling.chunks
+        )
         super().__init__(
-            feed_members(g)
-            | {
-                "written": In(g.slices),
-                "w_chunk": In(range(g.chunks)),
-                "w_states": In(states_layout(g.slices)),
+            {
+                **feed_members(tiling),
+                "written": In(tiling.slices),
+                "w_chunk": In(range(tiling.chunks)),
+                "w_states": In(states_layout(tiling.slices)),
                 "chunk_ends": In(1),
                 "uses_changes": Out(1),
                 "capture": Out(1),
                 "clear": Out(1),
-                "turn": Out(range(g.turns)),
+                "turn": Out(range(tiling.turns)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        g, probe, sequential = self._geometry, self.probe, self.settings.dynamics.sequential
+        tiling, probe, sequential = self._tiling, self.probe, self.settings.dynamics.sequential
         m.submodules.walker = walker = self._walker
         self._connect_events(m)
 
         group_served = Signal()
         next_group = self.next_neuron & group_served
         # It waits as long as a sweep's start does, by when the lists hold the newest state.
-        go = delayed(m, self.start | next_group, Events.CHOOSING, "go")
+        go = delayed(m, self.start | next_group, "go", Events.CHOOSING)
         m.d.comb += [
             walker.last_neuron.eq(self.settings.last_neuron),
             walker.one_group.eq(sequential),
@@ -71,18 +73,20 @@ class ColumnFeed(wiring.Component):
             walker.rewind.eq(~self.sweeping),
             walker.go.eq(go),
         ]
-        listing, group_ends = delayed(m, Cat(walker.running, walker.group_ends), READ_LATENCY)
+        listing, group_ends = delayed(
+            m, Cat(walker.running, walker.group_ends), clocks=READ_LATENCY
+        )
         follows_up = self.next_neuron & ~group_served
         self._name_tile(m, listing, follows_up)
 
-        completes = delayed(m, group_ends | follows_up, self.RESUMING, "completes")
-        read = delayed(m, probe.read, self.RESUMING, "read")
+        completes = delayed(m, group_ends | follows_up, "completes", self.RESUMING)
+        read = delayed(m, probe.read, "read", self.RESUMING)
         m.d.comb += self.capture.eq(completes | read)
         m.d.sync += self.clear.eq(go | group_ends & ~sequential | ~self.recalling)
         with m.If(~self.sweeping):
             m.d.sync += self.base.eq(Mux(self.recalling, 0, probe.tile.base))
         with m.Elif(completes & ~sequential | next_group):
-            m.d.sync += self.base.eq(self.base + g.chunks)
+            m.d.sync += self.base.eq(self.base + tiling.chunks)
         self._serve_units(m, completes, read, group_served)
         return m
 
@@ -118,16 +122,16 @@ class ColumnFeed(wiring.Component):
         factors = Signal.like(self.operand)
         m.d.sync += factors.eq(Mux(follows_up, events.changes, events.factors))
         with m.If(~self.recalling):
-            probed = Cat(probe.column == at for at in range(self._geometry.slices))
+            probed = Cat(probe.column == at for at in range(self._tiling.slices))
             m.d.sync += [factors.active.eq(probed), factors.doubled.eq(0)]
         m.d.comb += self.operand.eq(staged(m, factors.as_value(), "factors", self._weight_latency))
 
     def _serve_units(self, m: Module, completes: Value, read: Value, group_served: Signal) -> None:
-        g, probe, sequential = self._geometry, self.probe, self.settings.dynamics.sequential
-        m.submodules.counter = counter = NeuronCounter(neurons=g.neurons, units=g.units)
+        tiling, probe, sequential = self._tiling, self.probe, self.settings.dynamics.sequential
+        m.submodules.counter = counter = NeuronCounter(neurons=tiling.neurons, units=tiling.units)
         more = Signal()
         serving = completes | more
-        group_ends = counter.round_ends & (self.turn == g.turns - 1)
+        group_ends = counter.round_ends & (self.turn == tiling.turns - 1)
         m.d.sync += more.eq(serving & ~sequential & ~group_ends & ~counter.last)
         with m.If(~self.sweeping):
             m.d.sync += self.turn.eq(Mux(self.recalling, 0, probe.tile.turn))

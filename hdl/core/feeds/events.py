@@ -72,7 +72,7 @@ class Events(wiring.Component):
         with m.If(self.start):
             may_choose = ~self.first_sweep & ~self.sequential
             m.d.sync += self.uses_changes.eq(may_choose & (changed.longest < active.longest))
-        chosen = delayed(m, self.start, self._COMPARING, "chosen")
+        chosen = delayed(m, self.start, "chosen", self._COMPARING)
         bank = Signal()
         lengths = Signal.like(active.lengths, reset_less=True)
         with m.If(chosen):
@@ -89,7 +89,7 @@ class Events(wiring.Component):
                 lists.index.eq(self.index),
             ]
         listed = Cat(self.read & (self.index < length) for length in lengths)
-        self._give(m, delayed(m, listed, READ_LATENCY, "listed"))
+        self._give(m, delayed(m, listed, "listed", READ_LATENCY))
         return m
 
     def _note(self, m: Module) -> None:

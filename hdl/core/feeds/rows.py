@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import Tiling
 from ternfield.hdl.parts.pipeline import Countdown, delayed
 from ternfield.hdl.registers import Transfer
 
@@ -16,6 +16,9 @@ from .signature import feed_members
 class RowFeed(wiring.Component):
     """Walks along each row, chunk by chunk. With sequential updating it stops after every row.
 
+    Args:
+        local_copies: as in `Operand`.
+
     Members, beside those of `feed_members`:
         continues: this tile is not the first of its row.
     """
@@ -25,20 +28,26 @@ class RowFeed(wiring.Component):
     RESUMING = 2
     """From `next_neuron` to the next tile."""
 
-    def __init__(self, geometry: Geometry, *, weight_latency: int) -> None:
-        self._geometry, self._weight_latency = geometry, weight_latency
-        super().__init__(feed_members(geometry) | {"continues": Out(1)})
+    def __init__(self, tiling: Tiling, *, weight_latency: int, local_copies: bool = False) -> None:
+        self._tiling, self._weight_latency = tiling, weight_latency
+        self._local_copies = local_copies
+        super().__init__(
+            {
+                **feed_members(tiling),
+                "continues": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        g, probe, sequential = self._geometry, self.probe, self.settings.dynamics.sequential
-        go = self.start | delayed(m, self.next_neuron, self.RESUMING - self.LATENCY, "resume")
+        tiling, probe, sequential = self._tiling, self.probe, self.settings.dynamics.sequential
+        go = self.start | delayed(m, self.next_neuron, "resume", self.RESUMING - self.LATENCY)
         running = Signal()
         base = Signal.like(self.base)
         chunk, last_chunk = self._walk_row(m, running)
         row_done = running & last_chunk
 
-        m.submodules.counter = counter = NeuronCounter(neurons=g.neurons, units=g.units)
+        m.submodules.counter = counter = NeuronCounter(neurons=tiling.neurons, units=tiling.units)
         m.d.comb += [
             counter.last_neuron.eq(self.settings.last_neuron),
             counter.sequential.eq(sequential),
@@ -53,18 +62,18 @@ class RowFeed(wiring.Component):
         with m.If(~self.sweeping):
             m.d.sync += base.eq(0)
         with m.Elif(row_done & counter.round_ends):
-            m.d.sync += base.eq(base + g.chunks)
+            m.d.sync += base.eq(base + tiling.chunks)
 
         # A single chunk is loaded once, and then held while its states are overwritten.
-        fresh = delayed(m, go, self.LATENCY, "fresh") if g.chunks == 1 else 1
+        fresh = delayed(m, go, "fresh", self.LATENCY) if tiling.chunks == 1 else 1
         self._give_operand(m, chunk, last_chunk, fresh)
         return m
 
     def _walk_row(self, m: Module, running: Value) -> tuple[Signal, Signal]:
         """Returns the present chunk, and whether it is the row's last."""
         chunk, last_chunk = Signal.like(self.chunk), Signal(init=1)
-        if self._geometry.chunks > 1:
-            m.submodules.chunks_left = left = Countdown(self._geometry.chunks)
+        if self._tiling.chunks > 1:
+            m.submodules.chunks_left = left = Countdown(self._tiling.chunks)
             m.d.comb += [
                 left.final.eq(self.settings.last_chunk),
                 left.restart.eq(~running),
@@ -76,11 +85,11 @@ class RowFeed(wiring.Component):
         return chunk, last_chunk
 
     def _give_operand(self, m: Module, chunk: Value, last_chunk: Value, fresh: Value) -> None:
-        g, settings = self._geometry, self.settings
-        m.submodules.outputs = operand = Operand(g.columns, local_copies=g.spread_out)
+        tiling, settings = self._tiling, self.settings
+        m.submodules.outputs = operand = Operand(tiling.columns, local_copies=self._local_copies)
 
         def in_step(value: Value) -> Value:
-            return delayed(m, value, self._weight_latency - Operand.LATENCY)
+            return delayed(m, value, clocks=self._weight_latency - Operand.LATENCY)
 
         reverse = (settings.dynamics.transfer == Transfer.REVERSE) & ~self.first_sweep
         column = Mux(self.recalling, settings.last_column, self.probe.column)

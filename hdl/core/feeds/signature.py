@@ -5,11 +5,11 @@ from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.core.dot import operand_layout
 from ternfield.hdl.core.transfer import states_layout
-from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.geometry import Tiling
 from ternfield.hdl.signatures import settings_layout, tile_layout
 
 
-def feed_members(g: Geometry) -> dict[str, wiring.Member]:
+def feed_members(tiling: Tiling) -> dict[str, wiring.Member]:
     """A feed names one tile on every clock.
 
     Members:
@@ -26,20 +26,20 @@ def feed_members(g: Geometry) -> dict[str, wiring.Member]:
         last: those are the sweep's last neurons, or the loader's last weight.
         operand: the tile's factors. They come as late as its weights do.
     """
-    probe = {"tile": tile_layout(g), "column": range(g.columns), "read": 1, "last": 1}
+    probe = {"tile": tile_layout(tiling), "column": range(tiling.columns), "read": 1, "last": 1}
     return {
-        "settings": In(settings_layout(g)),
+        "settings": In(settings_layout(tiling)),
         "recalling": In(1),
         "first_sweep": In(1),
         "sweeping": In(1),
         "start": In(1),
         "next_neuron": In(1),
         "probe": In(data.StructLayout(probe)),
-        "chunk": Out(range(g.chunks)),
-        "states": In(states_layout(g.columns)),
-        "base": Out(range(g.words)),
-        "chunks": Out(data.ArrayLayout(range(g.chunks), g.slices or 1)),
-        "units": Out(g.units),
+        "chunk": Out(range(tiling.chunks)),
+        "states": In(states_layout(tiling.columns)),
+        "base": Out(range(tiling.words)),
+        "chunks": Out(data.ArrayLayout(range(tiling.chunks), tiling.slices or 1)),
+        "units": Out(tiling.units),
         "last": Out(1),
-        "operand": Out(operand_layout(g.columns, doubles=bool(g.slices))),
+        "operand": Out(operand_layout(tiling.columns, doubles=bool(tiling.slices))),
     }

@@ -5,10 +5,9 @@ from cores import SHAPES, network_for, place_of, settings_of, states_of
 from harness import Script, pack, simulate, wrapped
 
 from ternfield.golden import core
-from ternfield.hdl.core.array import NeuronArray
+from ternfield.hdl.assembly import make_array, make_weights
 from ternfield.hdl.core.feeds.columns import ColumnFeed
 from ternfield.hdl.core.stages import Stages
-from ternfield.hdl.core.weights import WeightMemory
 from ternfield.hdl.loader.image import memory_image
 
 
@@ -32,7 +31,7 @@ def test_the_loader_reads_back_what_it_wrote_through_the_datapath(shape, dice):
         script.expect(answered, access={"r_valid": 1, "r_last": last, "r_data": int(weight) % 256})
         script.expect(answered + 1, access={"r_valid": 0, "r_last": 0})
         time += 1 + dice.chance(0.2)
-    script.run(NeuronArray(g, WeightMemory(g, None)), otherwise_zero="valid sweep_done changed")
+    script.run(make_array(g, make_weights(g)), otherwise_zero="valid sweep_done changed")
 
 
 @pytest.mark.parametrize("transfer", ["inhibit", "reverse"])
@@ -41,7 +40,7 @@ def test_sweeps_give_the_models_states_on_time_and_show_them_to_the_benches(tran
     network, stages = network_for(g, max_sweeps=4, transfer=transfer), Stages(g)
     cue = [dice.randint(-1, 1) for _ in range(g.neurons)]
 
-    array = NeuronArray(g, WeightMemory(g, memory_image(g, network)))
+    array = make_array(g, make_weights(g, memory_image(g, network)))
     fragment = Fragment.get(array, None)
     for statement in fragment.statements["comb"]:
         if getattr(statement.lhs, "name", "").startswith("trace_"):

@@ -18,9 +18,8 @@ from harness import pack, simulate, unpack
 from peers import Sink, Source, beats
 
 from ternfield.golden.network import Dynamics, Network
-from ternfield.hdl.core.recall import Core
+from ternfield.hdl.assembly import make_core, make_weights
 from ternfield.hdl.core.stages import Stages
-from ternfield.hdl.core.weights import WeightMemory
 from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.loader.image import memory_image
 
@@ -28,7 +27,7 @@ SMALLEST = {"rows": Geometry(3, 2, 6, event_slices=0), "slices": Geometry(4, 2, 
 
 
 def simulate_core(g, network):
-    return simulate(Core(g, WeightMemory(g, memory_image(g, network))), limit=20_000)
+    return simulate(make_core(g, make_weights(g, memory_image(g, network))), limit=20_000)
 
 
 async def begin(dut, clock, g, network, words, hindrance=0):

@@ -5,6 +5,7 @@ import pytest
 from cores import SHAPES, network_for, place_of
 from harness import Script, pack
 
+from ternfield.hdl.assembly import make_weights
 from ternfield.hdl.core.weights import WeightMemory, WordBuilder
 from ternfield.hdl.geometry import Geometry, Ram
 from ternfield.hdl.loader.image import memory_image
@@ -49,7 +50,7 @@ def test_a_preloaded_memory_gives_its_tiles_and_its_record(g, dice):
         script.expect(time + 3, record=byte)
         script.expect(time + 6, record=byte)
         time += 7
-    script.run(WeightMemory(g, memory_image(g, network)))
+    script.run(make_weights(g, memory_image(g, network)))
 
 
 @pytest.mark.parametrize(
@@ -73,4 +74,4 @@ def test_what_is_written_in_order_comes_back_in_tiles(g, dice):
         script.pulse(time, write=1 << line)
         time += 1
     read_every_tile(script, time + 2, g, weights, dice)
-    script.run(WeightMemory(g, None))
+    script.run(make_weights(g))

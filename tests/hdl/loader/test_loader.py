@@ -7,8 +7,8 @@ from harness import simulate
 from peers import ByteHost, Peer
 
 from ternfield.hdl import registers
+from ternfield.hdl.assembly import make_loader
 from ternfield.hdl.geometry import Geometry
-from ternfield.hdl.loader.loader import Loader
 from ternfield.hdl.registers import Register
 from ternfield.hdl.timing import max_access_clocks
 
@@ -60,7 +60,7 @@ def test_a_load_reaches_the_ram_and_the_core_and_is_checked_from_the_ram(shape):
     network = network_for(g, min(g.neurons, 5), threshold=0x2A_BCDE, max_sweeps=1000)
     checksum = registers.checksum(network)
 
-    @simulate(Loader(g))
+    @simulate(make_loader(g))
     async def _(dut, clock):
         ram, host = Weights(clock, dut.access, g.bits), ByteHost(clock, dut.bus)
         await host.load(network)
@@ -82,7 +82,7 @@ def test_a_load_reaches_the_ram_and_the_core_and_is_checked_from_the_ram(shape):
 
 @pytest.mark.parametrize("features", [0, 0x0F42_4001])
 def test_the_registers_that_describe_the_core_and_refuse_stray_bits(features):
-    @simulate(Loader(Geometry(1024, 8, 16384), buffer_bytes=512, features=features))
+    @simulate(make_loader(Geometry(1024, 8, 16384), buffer_bytes=512, features=features))
     async def _(dut, clock):
         host = ByteHost(clock, dut.bus)
         assert await host.read(Register.IDENTITY) == 0x0901_4654
@@ -110,7 +110,7 @@ def test_a_preloaded_network_needs_only_its_check_and_reads_back_by_pages():
     network = network_for(g)
     words = np.frombuffer(registers.weight_bytes(network), "<u4")
 
-    @simulate(Loader(g))
+    @simulate(make_loader(g))
     async def _(dut, clock):
         ram, host = Weights(clock, dut.access, g.bits), ByteHost(clock, dut.bus)
         ram.held = placed(g, network)
@@ -128,7 +128,7 @@ def test_a_preloaded_network_needs_only_its_check_and_reads_back_by_pages():
 def test_a_page_that_does_not_exist_is_refused_within_the_bound():
     g = Geometry(16, 2, 16)
 
-    @simulate(Loader(g), limit=max_access_clocks(g.neurons))
+    @simulate(make_loader(g), limit=max_access_clocks(g.neurons))
     async def _(dut, clock):
         host = ByteHost(clock, dut.bus)
         dut.booting = 1

@@ -9,7 +9,11 @@ FIELD_MASKS = {"NEURONS": 0x3F, "DYNAMICS": 0x03FF_0FF7, "THRESHOLD": 0x3F_FFFF,
 
 
 def simulate_file(compact):
-    return simulate(RegisterFile(neurons=40, constants=CONSTANTS, compact=compact))
+    return simulate(
+        RegisterFile(
+            neurons=40, constants=CONSTANTS, speed=int(not compact), settings_in_ram=compact
+        )
+    )
 
 
 async def write(dut, clock, name, word):

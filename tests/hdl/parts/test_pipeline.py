@@ -15,8 +15,8 @@ def test_a_reset_clears_delayed_values_but_not_staged_ones():
         value=value,
         staged=pipeline.staged(m, value, clocks=2),
         copy=pipeline.local_copy(m, value, "copy"),
-        delayed=pipeline.delayed(m, value, 2),
-        at_once=pipeline.delayed(m, pipeline.staged(m, value, clocks=0), 0),
+        delayed=pipeline.delayed(m, value, clocks=2),
+        at_once=pipeline.delayed(m, pipeline.staged(m, value, clocks=0), clocks=0),
     )
 
     @simulate(m, ports)

@@ -1,0 +1,85 @@
+"""Makes the engine's large parts for a `Geometry`.
+
+Here the choices that depend on the chip become plain arguments, so no part knows of them.
+"""
+
+from ternfield.golden.network import MAX_SWEEPS, Dynamics
+
+from . import registers
+from .core.array import NeuronArray
+from .core.feeds.columns import ColumnFeed
+from .core.feeds.rows import RowFeed
+from .core.recall import Core
+from .core.stages import Stages
+from .core.states import StateStore
+from .core.weights import WeightMemory
+from .geometry import Geometry
+from .loader.image import Image
+from .loader.loader import Loader
+from .loader.register_file import RegisterFile
+from .registers import LinkRegister, Register
+from .timing import max_recall_clocks
+
+MAX_CHUNKS_IN_LOGIC = 3
+"""A state store this shallow and wide would waste RAM blocks."""
+
+
+def make_weights(g: Geometry, image: Image | None = None) -> WeightMemory:
+    return WeightMemory(g, image, record_shares_block=g.record_shares_block, speed=g.speed_stages)
+
+
+def make_array(g: Geometry, weights: WeightMemory) -> NeuronArray:
+    stages = Stages(g)
+    feed: RowFeed | ColumnFeed
+    if g.slices:
+        feed = ColumnFeed(g, weight_latency=stages.weights)
+    else:
+        feed = RowFeed(g, weight_latency=stages.weights, local_copies=g.spread_out)
+    return NeuronArray(
+        g,
+        stages,
+        weights,
+        feed,
+        field_bits=g.field_bits,
+        max_potential=g.max_potential,
+        single_port=g.huge_scratch,
+    )
+
+
+def make_core(g: Geometry, weights: WeightMemory) -> Core:
+    store = StateStore(
+        columns=g.columns,
+        chunks=g.chunks,
+        group=g.group,
+        banks=1 if g.slices else 2,  # An event-driven sweep reads its lists instead.
+        speed=g.speed_stages,
+        style="block" if g.compact else "logic" if g.chunks <= MAX_CHUNKS_IN_LOGIC else None,
+    )
+    slowest = Dynamics(update="sequential", max_sweeps=MAX_SWEEPS)
+    return Core(
+        g,
+        make_array(g, weights),
+        store,
+        threshold_wait=Stages(g).threshold_wait,
+        most_cycles=max_recall_clocks(g, g.neurons, slowest),
+    )
+
+
+def make_loader(g: Geometry, *, buffer_bytes: int = 1, features: int = 0) -> Loader:
+    """IDENTITY tells of `buffer_bytes`. Without `features`, FEATURES does not exist."""
+    identity = {
+        "magic": registers.MAGIC,
+        "version": registers.VERSION,
+        "log2_buffer": buffer_bytes.bit_length() - 1,
+    }
+    build = {"neurons": g.neurons, "bits": g.bits, "lanes": g.lanes}
+    constants: dict[int, int] = {
+        Register.IDENTITY: registers.IDENTITY.const(identity).as_bits(),
+        Register.BUILD: registers.BUILD.const(build).as_bits(),
+    }
+    if features:
+        constants[LinkRegister.FEATURES] = features
+    file = RegisterFile(
+        neurons=g.neurons, constants=constants, speed=g.speed_stages, settings_in_ram=g.compact
+    )
+    return Loader(g, file)
