@@ -10,6 +10,7 @@ from .engine import LIGHTS, Engine
 from .geometry import Geometry
 from .link.buffer import FrameBuffer
 from .link.framing import Deframer, Framer
+from .link.lengths import LengthCheck
 from .link.rate import RateSwitch
 from .link.requests import Link
 from .link.uart import Receiver, Transmitter
@@ -57,7 +58,7 @@ class UartTop(wiring.Component):
         flash: FlashPlace | None = None,
     ) -> None:
         self._fast, self._flash = fast, flash
-        packed = not geometry.compact
+        self._checks_lengths = packed = not geometry.compact
         features = FEATURES.const({"packed_weights": packed, "fast_baud": fast.baud if fast else 0})
         divisors = divisor, fast.divisor if fast else None
         self._receiver, self._transmitter = Receiver(*divisors), Transmitter(*divisors)
@@ -90,8 +91,7 @@ class UartTop(wiring.Component):
         m.submodules.framer = framer = Framer()
         m.submodules.transmitter = transmitter = self._transmitter
         wiring.connect(m, receiver.bytes, deframer.bytes)
-        for name in ("is_data", "data", "is_flag", "crc_matches"):
-            m.d.comb += getattr(buffer, name).eq(getattr(deframer, name))
+        self._fill_buffer(m, deframer)
         wiring.connect(m, buffer.frames, link.requests)
         wiring.connect(m, self._after_boot(m, link.bus), engine.bus)
         wiring.connect(m, link.cue, engine.cue)
@@ -112,6 +112,16 @@ class UartTop(wiring.Component):
                 transmitter.fast.eq(rate.fast),
             ]
         return m
+
+    def _fill_buffer(self, m: Module, deframer: Deframer) -> None:
+        buffer, received = self._buffer, ("is_data", "data", "is_flag")
+        m.d.comb += [getattr(buffer, name).eq(getattr(deframer, name)) for name in received]
+        m.d.comb += buffer.crc_matches.eq(deframer.crc_matches)
+        if self._checks_lengths:
+            # Cut down to its header, the request lacks an argument: it is malformed, and harmless.
+            m.submodules.lengths = lengths = LengthCheck()
+            m.d.comb += [getattr(lengths, name).eq(getattr(deframer, name)) for name in received]
+            m.d.comb += buffer.cut.eq(lengths.wrong)
 
     def _after_boot(self, m: Module, bus: wiring.PureInterface) -> wiring.PureInterface:
         if self._flash is None:

@@ -33,6 +33,7 @@ class FrameBuffer(wiring.Component):
 
     Members:
         is_data, data, is_flag, crc_matches: from the deframer.
+        cut: with the flag, keep only the frame's first word.
         frames: the intact ones.
     """
 
@@ -43,6 +44,7 @@ class FrameBuffer(wiring.Component):
                 "is_data": In(1),
                 "is_flag": In(1),
                 "crc_matches": In(1),
+                "cut": In(1),
                 "data": In(8),
                 "frames": Out(FRAMES),
             }
@@ -97,12 +99,14 @@ class FrameBuffer(wiring.Component):
         overflowed = Signal()
         full = staged(m, write_at.word == freed, "full")
         intact = staged(m, self.crc_matches & (write_at.byte == 0) & ~overflowed, "intact")
-        marking = delayed(m, is_flag & intact, "marking")
+        whole = intact & ~self.cut
+        cutting = delayed(m, is_flag & intact & self.cut, "cutting")
+        marking = delayed(m, is_flag & whole | cutting, "marking")
         m.d.sync += overflowed.eq(~is_flag & (overflowed | is_data & full))
         m.d.sync += write_at.byte.eq(Mux(is_flag, 0, write_at.byte + is_data))
-        with m.If(is_flag & ~intact):
+        with m.If(is_flag & ~whole):
             m.d.sync += write_at.word.eq(committed)
-        with m.Elif(is_flag | marking | is_data & write_at.byte.all() & ~full):
+        with m.Elif(is_flag | cutting | marking | is_data & write_at.byte.all() & ~full):
             # At the flag, step back onto the CRC.
             m.d.sync += write_at.word.eq(write_at.word + Mux(is_flag, -1, 1))
         with m.If(delayed(m, marking, "marked")):

@@ -20,7 +20,7 @@ class Link(wiring.Component):
         packed, fast: know WRITE_PACKED; know SPEED_UP.
 
     Members:
-        requests: intact frames of whole words.
+        requests: intact frames of whole words. Packed weights must have passed a `LengthCheck`.
         replies: to a `Framer`.
         bus, cue, result: the engine.
         speed_up: such a request is being answered.
@@ -82,8 +82,6 @@ class Link(wiring.Component):
                     self._run(m, self._unpack, then="END")
                     with m.If(self._unpack.done & self.bus.refused):
                         self._fail(m, Status.REFUSED)
-                    with m.Elif(self._unpack.done & self._unpack.cut_short):
-                        self._fail(m, Status.MALFORMED)
         return m
 
     def _run(self, m: Module, step: Step, *, then: str) -> None:

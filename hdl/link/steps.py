@@ -177,11 +177,11 @@ class EndReply(Step):
 class UnpackWeights(Step):
     """Writes the rest of the request to the register bus as weights, a bit at a time.
 
+    They must fill whole words. It is `done` after the last, or at the first that is refused.
+
     Members:
         bits: the width of a weight in the request.
         bus_valid, bus_ready, refused, weight: the bus, and what is written: a signed byte.
-        cut_short: with `done`, the request ended within a word, which was filled up with zeros.
-            It is also `done` at the first word that is refused.
     """
 
     def __init__(self) -> None:
@@ -192,7 +192,6 @@ class UnpackWeights(Step):
                 "bus_ready": In(1),
                 "refused": In(1),
                 "bus_valid": Out(1),
-                "cut_short": Out(1),
             }
         )
 
@@ -204,7 +203,6 @@ class UnpackWeights(Step):
         extending = Signal()
         with m.FSM():
             with m.State("WORD"):
-                m.d.sync += self.cut_short.eq(0)
                 with m.If(~self.run):
                     m.d.sync += taken.eq(0)
                 with m.Elif(self.requests.valid):
@@ -213,7 +211,7 @@ class UnpackWeights(Step):
                         m.next = "BIT"
             with m.State("BIT"):
                 with m.If(extending | self.requests.valid):
-                    new_bit = entry.data.bit_select(taken, 1) & ~entry.end
+                    new_bit = entry.data.bit_select(taken, 1)
                     m.d.sync += self.weight.eq(
                         Cat(self.weight[1:], Mux(extending, self.weight[-1], new_bit))
                     )
@@ -221,9 +219,7 @@ class UnpackWeights(Step):
                         made.eq(made + 1),
                         extending.eq(extending | (made + 1 == self.bits)),
                     ]
-                    with m.If(~extending & entry.end):
-                        m.d.sync += self.cut_short.eq(1)
-                    with m.Elif(~extending):
+                    with m.If(~extending):
                         m.d.sync += taken.eq(taken + 1)
                         m.d.comb += self.requests.ready.eq(taken.all())
                     with m.If(made.all()):
@@ -233,7 +229,7 @@ class UnpackWeights(Step):
                 m.d.sync += extending.eq(0)
                 with m.If(self.bus_ready):
                     m.d.sync += in_word.eq(in_word + 1)
-                    m.d.comb += self.done.eq(in_word.all() & (self.refused | self.cut_short))
+                    m.d.comb += self.done.eq(in_word.all() & self.refused)
                     m.next = "BIT"
                     with m.If(in_word.all()):
                         m.next = "WORD"

@@ -60,7 +60,7 @@ def test_packed_weights_that_end_in_mid_word_or_run_past_the_end(wire):
     ]
     port.write(b"".join(protocol.frame(request.body(0)) for request in requests))
     replies = [Reply.parse(body) for body in protocol.FrameSplitter().feed(port.read(1000))]
-    statuses = [Status.OK, Status.MALFORMED, Status.REFUSED, Status.REFUSED, Status.OK]
+    statuses = [Status.OK, Status.MALFORMED, Status.OK, Status.REFUSED, Status.OK]
     assert [reply.status for reply in replies] == statuses and replies[-1].word == 16
 
 

@@ -12,16 +12,16 @@ KINDS = {
 each_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
 
-async def receive(dut, clock, body, *, intact=1):
+async def receive(dut, clock, body, *, intact=1, cut=0):
     """As a deframer gives it, only faster."""
     for byte in body + b"crc!":
         dut.set(is_data=1, data=byte, crc_matches=not intact)
         await clock()
         dut.set(is_data=0, data=~byte, crc_matches=intact)
         await clock(2)
-    dut.is_flag = 1
+    dut.set(is_flag=1, cut=cut)
     await clock()
-    dut.set(is_flag=0, crc_matches=0)
+    dut.set(is_flag=0, crc_matches=0, cut=not cut)
     await clock(3)
 
 
@@ -39,6 +39,19 @@ def test_only_intact_frames_of_whole_words_pass(kind, dice):
             await receive(dut, clock, body, intact=intact)
             wanted += [*body, END] if intact and length % 4 == 0 else []
         await clock(120)
+        assert frames_of(sink.taken) == wanted
+
+
+@each_kind
+def test_a_frame_that_is_cut_keeps_its_first_word(kind, dice):
+    @simulate(FrameBuffer(64, **kind))
+    async def _(dut, clock):
+        sink, wanted = Sink(clock, dut.frames), []
+        for intact, cut in [(1, 1), (0, 1), (1, 0), (1, 1)] * 3:
+            body = dice.randbytes(12)
+            await receive(dut, clock, body, intact=intact, cut=cut)
+            wanted += [*body[: 4 if cut else None], END] * intact
+        await clock(80)
         assert frames_of(sink.taken) == wanted
 
 

@@ -90,9 +90,6 @@ def test_packed_weights_go_to_the_position_that_is_named(dice):
             whole = seek + writes(Register.WEIGHTS, *weights.reshape(-1, 4))
             assert await far.ask(*request) == (Status.OK, whole, [])
             assert await far.ask(*request, refuses=2) == (Status.REFUSED, whole[:3], [])
-        assert (await far.ask(Action.WRITE_PACKED, 7, WORD + OTHER))[0] == Status.MALFORMED
-        cut_and_refused = await far.ask(Action.WRITE_PACKED, 7, WORD + OTHER, refuses=2)
-        assert cut_and_refused[0] == Status.REFUSED
 
 
 @pytest.mark.parametrize("extras", [False, True])
