@@ -60,6 +60,7 @@ class AxiTop(wiring.Component):
         m.d.comb += [
             domain.clk.eq(self.aclk),
             domain.rst.eq(~self.aresetn),
+            front.overdue.eq(axi.overdue),
             front.cue.payload.data.eq(self.s_axis_tdata),
             front.cue.payload.last.eq(self.s_axis_tlast),
             front.cue.valid.eq(self.s_axis_tvalid),

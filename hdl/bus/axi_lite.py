@@ -13,6 +13,15 @@ from ternfield.hdl.signatures import REQUESTS, RESPONSES
 _ADDRESS_BITS = 6
 _OKAY, _SLVERR = 0b00, 0b10
 
+SAFE_CLOCKS = 50
+"""Safe mode's promise: the longest that an access takes, whatever the other direction does."""
+_CHOOSING = _TAKING = _ANSWERING = 1
+_TURN = _CHOOSING + _TAKING + _ANSWERING
+_MANAGER = 2
+"""Its clocks, to offer an access and to take the answer."""
+DEADLINE = SAFE_CLOCKS - _MANAGER - _ANSWERING - _TURN
+"""It leaves a turn for an access of the other direction that came in the same clock."""
+
 AXI_LITE = {
     "awaddr": In(_ADDRESS_BITS),
     "awprot": In(3),
@@ -37,32 +46,42 @@ AXI_LITE = {
 
 
 class AxiLite(wiring.Component):
-    """Members:
-    aw*, w*, b*, ar*, r*: the five channels of the bus.
-    request, response: the accesses. A refusal becomes SLVERR.
+    """Reads and writes have their own answers, so one that is not taken holds up only its own kind.
+
+    Members:
+        aw*, w*, b*, ar*, r*: the five channels of the bus.
+        request, response: the accesses. A refusal becomes SLVERR.
+        overdue: this access has waited `DEADLINE` clocks since it was offered, or since the answer
+            before it in its direction was taken.
     """
 
     def __init__(self) -> None:
+        self._write_age = Signal(range(DEADLINE + 1), name="write_age")
+        self._read_age = Signal(range(DEADLINE + 1), name="read_age")
         super().__init__(
             {
                 **AXI_LITE,
                 "request": Out(REQUESTS),
                 "response": In(RESPONSES),
+                "overdue": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        asked, outcome = self.request.payload, Signal(2)
-        m.d.comb += [self.rdata.eq(asked.data), self.bresp.eq(outcome), self.rresp.eq(outcome)]
+        asked, answer = self.request.payload, self.response.payload
+        write_waits = self.awvalid & self.wvalid & ~self.bvalid
+        read_waits = self.arvalid & ~self.rvalid
         with m.If(self.request.ready):
             m.d.sync += self.request.valid.eq(0)
-        with m.FSM():
+        m.d.sync += self.bvalid.eq(self.bvalid & ~self.bready)
+        m.d.sync += self.rvalid.eq(self.rvalid & ~self.rready)
+        with m.FSM() as self._fsm:
             with m.State("IDLE"):
                 # Reads and writes take turns, so that neither starves.
-                with m.If(self.awvalid & self.wvalid & ~(self.arvalid & asked.write)):
+                with m.If(write_waits & ~(read_waits & asked.write)):
                     m.next = "TAKE_WRITE"
-                with m.Elif(self.arvalid):
+                with m.Elif(read_waits):
                     m.next = "TAKE_READ"
             with m.State("TAKE_WRITE"):
                 # A write of only some bytes goes to a register that refuses every write.
@@ -76,14 +95,20 @@ class AxiLite(wiring.Component):
                 m.d.sync += asked.register.eq(self.araddr[2:])
                 m.d.sync += [asked.write.eq(0), self.request.valid.eq(1)]
                 m.next = "ACCESS"
-            with m.State("ACCESS"):
-                with m.If(self.response.valid):
-                    answer = self.response.payload
-                    m.d.sync += asked.data.eq(answer.data)
-                    m.d.sync += outcome.eq(Mux(answer.refused, _SLVERR, _OKAY))
-                    m.next = "RESPOND"
-            with m.State("RESPOND"):
-                m.d.comb += [self.bvalid.eq(asked.write), self.rvalid.eq(~asked.write)]
-                with m.If(Mux(asked.write, self.bready, self.rready)):
-                    m.next = "IDLE"
+            with m.State("ACCESS"), m.If(self.response.valid):
+                outcome = Mux(answer.refused, _SLVERR, _OKAY)
+                with m.If(asked.write):
+                    m.d.sync += [self.bvalid.eq(1), self.bresp.eq(outcome)]
+                with m.Else():
+                    m.d.sync += [self.rvalid.eq(1), self.rresp.eq(outcome)]
+                    m.d.sync += self.rdata.eq(answer.data)
+                m.next = "IDLE"
+
+        accessing = self._fsm.ongoing("ACCESS")
+        for age, under_way in (
+            (self._write_age, write_waits | accessing & asked.write),
+            (self._read_age, read_waits | accessing & ~asked.write),
+        ):
+            m.d.sync += age.eq(Mux(under_way, age + (age != DEADLINE), 0))
+        m.d.comb += self.overdue.eq(Mux(asked.write, self._write_age, self._read_age) == DEADLINE)
         return m

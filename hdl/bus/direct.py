@@ -13,7 +13,7 @@ class CueSource(wiring.Component):
     Members:
         stream_cue, stream_result: the block's own streams.
         direct_cue, direct_result: the registers' side. One word of a cue can wait here.
-        cue, result, busy, hold: the engine's side; `hold` pauses it.
+        cue, result, busy, loaded, hold: the engine's side; `hold` pauses it.
         pause, wants_direct: as in CONTROL.
         direct, drained, cue_open: as in EVENTS.
     """
@@ -29,6 +29,7 @@ class CueSource(wiring.Component):
                 "cue": Out(words),
                 "result": In(words),
                 "busy": In(1),
+                "loaded": In(1),
                 "pause": In(1),
                 "wants_direct": In(1),
                 "hold": Out(1),
@@ -46,6 +47,9 @@ class CueSource(wiring.Component):
             m.d.sync += self.cue_open.eq(~self.direct_cue.payload.last)
         with m.Elif(self.cue.ready):
             m.d.sync += waiting.eq(0)
+        with m.If(~self.loaded):
+            # A load has overtaken the word. No core would take it, and nothing could clear it away.
+            m.d.sync += [waiting.eq(0), self.cue_open.eq(0)]
 
         at_rest = ~self.busy & ~self.result.valid & ~waiting
         with m.If(at_rest):

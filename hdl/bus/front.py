@@ -17,6 +17,7 @@ class CpuFront(wiring.Component):
 
     Members:
         request, response: the registers. A request must wait for the response to the one before.
+        overdue: as in `SafeAccess`.
         cue, result: the streams.
         interrupt: as CONTROL asks.
     """
@@ -28,6 +29,7 @@ class CpuFront(wiring.Component):
             {
                 "request": In(REQUESTS),
                 "response": Out(RESPONSES),
+                "overdue": In(1),
                 "cue": In(packets(32)),
                 "result": Out(packets(32)),
                 "interrupt": Out(1),
@@ -55,9 +57,11 @@ class CpuFront(wiring.Component):
         ):
             wiring.connect(m, one_end, other_end)
         m.d.comb += [
+            safe.overdue.eq(self.overdue),
             source.pause.eq(safe.pause),
             source.wants_direct.eq(safe.wants_direct),
             source.busy.eq(engine.busy),
+            source.loaded.eq(engine.loaded),
             engine.pause.eq(source.hold),
             safe.direct.eq(source.direct),
             safe.drained.eq(source.drained),

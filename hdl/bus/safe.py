@@ -1,25 +1,24 @@
 """Safe mode: no access stalls a CPU's bus, and none is answered with an error."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.registers import CONTROL, EVENTS, MAGIC, SafeRegister, Word
 from ternfield.hdl.signatures import REQUESTS, RESPONSES, packets
 
-DEADLINE = 42
-"""Clocks. It is enough for every access but those that walk the weights."""
 _STICKY = ("refused", "dropped", "finished")
 
 
 class SafeAccess(wiring.Component):
     """Until a write to CONTROL turns safe mode on, it only passes accesses on.
 
-    In safe mode an access is answered by `DEADLINE` at the latest. If it has begun by then it goes
-    on alone, and otherwise it is dropped. EVENTS tells which, and how it ended.
+    In safe mode an access is answered at the latest when it is `overdue`. If it has begun by then
+    it goes on alone, and otherwise it is dropped. EVENTS tells which, and how it ended.
 
     Members:
         request, response: from the CPU. A request must wait for the response to the one before.
+        overdue: the access under way can wait no longer.
         inner_request, inner_response: to the loader.
         cue, result: the words of DATA and LAST.
         pause, wants_direct: as in CONTROL.
@@ -31,11 +30,12 @@ class SafeAccess(wiring.Component):
         self._control, self._events = Signal(CONTROL), Signal(EVENTS)
         self._happens = {name: Signal(name=name) for name in _STICKY}
         self._cleared = Signal(len(_STICKY), name="cleared")
-        self._awaited, self._clocks = Signal(name="awaited"), Signal(range(DEADLINE + 1))
+        self._awaited, self._served = Signal(name="awaited"), Signal(name="served")
         super().__init__(
             {
                 "request": In(REQUESTS),
                 "response": Out(RESPONSES),
+                "overdue": In(1),
                 "inner_request": Out(REQUESTS),
                 "inner_response": In(RESPONSES),
                 "cue": Out(packets(32)),
@@ -53,25 +53,24 @@ class SafeAccess(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         request, asked, inner = self.request, self.request.payload, self.inner_response
-        safe, awaited, clocks = self._control.safe, self._awaited, self._clocks
-        out_of_time = clocks == DEADLINE
-        counting = safe & (request.valid | awaited) & ~self.response.valid
-        m.d.sync += clocks.eq(Mux(counting, clocks + 1, 0))
+        safe, awaited, served = self._control.safe, self._awaited, self._served
+        out_of_time = safe & self.overdue
         m.d.comb += self.inner_request.payload.eq(asked)
 
-        keyed = asked.write & (asked.data[CONTROL["key"].offset :] == MAGIC)
+        word = data.View(CONTROL, asked.data)
+        valid_control = (word.key == MAGIC) & ~(asked.data & ~_mask(CONTROL)).any()
         with m.If(request.valid):
-            with m.If(out_of_time):
-                self._answer(m, happens="dropped")
-            with m.Elif(keyed & (asked.register == SafeRegister.CONTROL)):
+            with m.If(asked.write & (asked.register == SafeRegister.CONTROL) & valid_control):
                 m.d.sync += self._control.eq(asked.data & _mask(CONTROL))
                 self._answer(m)
             with m.Elif(safe & asked.register.matches(*SafeRegister)):
                 self._serve_own_register(m)
             with m.Else():
-                m.d.comb += self.inner_request.valid.eq(1)
-                m.d.comb += request.ready.eq(self.inner_request.ready)
-                m.d.sync += awaited.eq(self.inner_request.ready)
+                m.d.comb += [self.inner_request.valid.eq(1), served.eq(self.inner_request.ready)]
+                m.d.sync += awaited.eq(served & ~out_of_time)
+            m.d.comb += request.ready.eq(served | out_of_time)
+            with m.If(out_of_time):
+                m.d.comb += [self.response.valid.eq(1), self._happens["dropped"].eq(~served)]
 
         with m.If(awaited & (inner.valid | out_of_time)):
             m.d.sync += awaited.eq(0)
@@ -87,14 +86,12 @@ class SafeAccess(wiring.Component):
         self._keep_events(m)
         return m
 
-    def _answer(self, m: Module, data: Value | int = 0, *, happens: str | None = None) -> None:
-        m.d.comb += [self.request.ready.eq(1), self.response.valid.eq(1)]
-        m.d.comb += self.response.payload.data.eq(data)
-        if happens:
-            m.d.comb += self._happens[happens].eq(1)
+    def _answer(self, m: Module, word: Value | int = 0, *, refused: bool = False) -> None:
+        m.d.comb += [self._served.eq(1), self.response.valid.eq(1)]
+        m.d.comb += [self.response.payload.data.eq(word), self._happens["refused"].eq(refused)]
 
     def _serve_own_register(self, m: Module) -> None:
-        """What cannot be served yet waits, until the deadline."""
+        """What cannot be served yet waits, until it is overdue."""
         asked = self.request.payload
         number = asked.register
         m.d.comb += [
@@ -110,13 +107,13 @@ class SafeAccess(wiring.Component):
             with m.If(self.inner_request.ready):
                 self._answer(m, self.inner_response.payload.data)
         with m.Elif((number == SafeRegister.CONTROL) | ~self.direct):
-            self._answer(m, happens="refused")
+            self._answer(m, refused=True)
         with m.Elif(~asked.write):
             m.d.comb += self.result.ready.eq(1)
             with m.If(self.result.valid):
                 self._answer(m, self.result.payload.data)
         with m.Elif(self.inner_request.ready & ~self.loaded):
-            self._answer(m, happens="refused")
+            self._answer(m, refused=True)
         with m.Elif(self.inner_request.ready):
             m.d.comb += self.cue.valid.eq(1)
             with m.If(self.cue.ready):

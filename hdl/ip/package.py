@@ -109,13 +109,13 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
 
 
 def _longest_work(g: Geometry) -> int:
-    """Clocks for the slowest access and the slowest recall, whatever network is loaded."""
+    """Clocks for the slowest access and two of the slowest recalls: one can wait behind another."""
     updates = (
         Dynamics(max_sweeps=MAX_SWEEPS),
         Dynamics(max_sweeps=MAX_SWEEPS, update="sequential"),
     )
     recall = max(max_recall_clocks(g, g.neurons, dynamics) for dynamics in updates)
-    return max_access_clocks(g.neurons) + recall
+    return max_access_clocks(g.neurons) + 2 * recall
 
 
 def _c_string(text: object) -> str:

@@ -2,21 +2,20 @@
 
 from typing import Any
 
+import cocotb
 import numpy as np
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles
 
 from ternfield.golden.network import Network
 from ternfield.hdl import registers
-from ternfield.hdl.bus.safe import DEADLINE
+from ternfield.hdl.bus.axi_lite import DEADLINE, SAFE_CLOCKS
 from ternfield.hdl.registers import CONTROL, EVENTS, MAGIC, Register, SafeRegister
 from ternfield.sim.failure import assert_matches_model
 
 from .axi_bench import AxiBench, axi_test, start
 from .cases import Case
 from .job import CLOCK_NS, Job
-
-_HANDSHAKE_CLOCKS = 8
 
 
 class _Cpu:
@@ -63,7 +62,7 @@ class _Cpu:
 
     def _check_time(self, began: float) -> None:
         clocks = (get_sim_time("ns") - began) / CLOCK_NS
-        assert clocks <= DEADLINE + _HANDSHAKE_CLOCKS, f"an access took {clocks} clocks"
+        assert clocks <= SAFE_CLOCKS, f"an access took {clocks} clocks"
 
 
 @axi_test
@@ -99,6 +98,24 @@ async def refusals_and_long_work_show_in_events(dut: Any) -> None:
     await cpu.control(safe=0)
     assert await bench.read(SafeRegister.EVENTS) is None
     assert not await bench.write(Register.BUILD, 0)
+
+
+@axi_test
+async def a_read_and_a_write_at_once_are_both_answered_in_time(dut: Any) -> None:
+    bench, network = await start(dut), Job.current().cases[0].network
+    cpu, checksum = _Cpu(bench), registers.checksum(network)
+    await cpu.control()
+    await cpu.load(network)
+    for lead in (-20, -1, 0, 1, 20):
+        await cpu.write(Register.CHECKSUM, checksum)
+        accesses = [cpu.read(Register.STATUS), cpu.write(Register.EXPECT, checksum)]
+        first, second = accesses if lead < 0 else reversed(accesses)
+        earlier = cocotb.start_soon(first)
+        if lead:
+            await ClockCycles(dut.aclk, abs(lead))
+        await second
+        await earlier
+        assert "refused" not in await cpu.outcome() and dut.loaded.value
 
 
 @axi_test

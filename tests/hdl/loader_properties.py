@@ -7,8 +7,8 @@ The lemmas describe the loader's insides; they are proved too, and make the indu
 
 from amaranth import Assert, Assume, Cat, Cover, Elaboratable, Fragment, Module, Mux, Signal
 
+from ternfield.hdl.bus.axi_lite import DEADLINE, AxiLite
 from ternfield.hdl.bus.front import CpuFront
-from ternfield.hdl.bus.safe import DEADLINE
 from ternfield.hdl.engine import Engine
 from ternfield.hdl.registers import Register
 
@@ -224,7 +224,7 @@ class SafeModeProperties(LoaderProperties):
         self.engine = Engine(geometry, stream_bits=32)
         self.front = front = CpuFront(self.engine)
         self.inputs = [front.request.valid, front.request.payload.as_value(), front.result.ready]
-        self.inputs += [front.cue.valid, front.cue.payload.as_value()]
+        self.inputs += [front.cue.valid, front.cue.payload.as_value(), front.overdue]
 
     def elaborate(self, platform):
         m = super().elaborate(platform)
@@ -240,19 +240,13 @@ class SafeModeProperties(LoaderProperties):
         m.d.sync += awaited.eq((awaited | request.valid & request.ready) & ~response.valid)
         m.d.comb += [Assume(implies(held, request.valid & same)), Assume(~awaited | ~request.valid)]
 
-        waited = Signal(8)
-        m.d.sync += waited.eq(
-            Mux(is_safe & (request.valid | awaited) & ~response.valid, waited + 1, 0)
-        )
         m.d.comb += [
-            Assert(waited <= DEADLINE),
+            Assert(implies(is_safe & front.overdue & (request.valid | awaited), response.valid)),
             Assert(implies(response.valid, request.valid & request.ready | awaited)),
             Assert(implies(is_safe & response.valid, ~response.payload.refused)),
             Assert(implies(front._source.drained, ~self.engine.busy & ~front.result.valid)),
         ]
         lemmas = [
-            waited == safe._clocks,
-            implies(waited != 0, is_safe & (held | awaited)),
             awaited == safe._awaited,
             implies(awaited, bus.valid | words.response.valid),
             ~(bus.valid & words.response.valid),
@@ -262,3 +256,53 @@ class SafeModeProperties(LoaderProperties):
         for number, lemma in enumerate(lemmas):
             m.d.comb += Assert(lemma, f"safe lemma {number}")
         return m
+
+
+class AxiProperties(Elaboratable):
+    """With `SafeModeProperties`, which answers what is overdue: no access takes over 50 clocks.
+
+    Both directions of the bus are free, within AXI's handshake.
+    """
+
+    def __init__(self, geometry):
+        self.axi = axi = AxiLite()
+        self.inputs = [axi.awvalid, axi.wvalid, axi.bready, axi.arvalid, axi.rready]
+        self.inputs += [axi.request.ready, axi.response.valid]
+
+    def elaborate(self, platform):
+        m, axi = Module(), self.axi
+        m.submodules.axi = Fragment.get(axi, platform)
+        request, response, state = axi.request, axi.response, axi._fsm.ongoing
+        writing, under_way = request.payload.write, state("ACCESS")
+        m.d.comb += [
+            Assume(implies(response.valid, under_way & (request.ready | ~request.valid))),
+            Assume(implies(under_way & axi.overdue, response.valid)),
+            Assert(implies(request.valid, under_way)),
+        ]
+        writes = self.follow(m, axi.awvalid & axi.wvalid, axi.awready, axi.bvalid)
+        reads = self.follow(m, axi.arvalid, axi.arready, axi.rvalid)
+        for (taken, waited, waits), (_, other_waited, _), age, is_mine, taking in (
+            (writes, reads, axi._write_age, writing, state("TAKE_WRITE")),
+            (reads, writes, axi._read_age, ~writing, state("TAKE_READ")),
+        ):
+            # The answer's own clock is the last of the 50.
+            m.d.comb += Assert(implies(waits, waited + 1 < 50))
+            mine = under_way & is_mine
+            others = ~state("IDLE") & ~mine & ~taking
+            lemmas = [
+                taken == mine,
+                implies(mine | taking, waits),
+                age == Mux(waited < DEADLINE, waited, DEADLINE),
+                implies(waits & others, (waited <= other_waited) & (waited <= DEADLINE)),
+                implies(waits & state("IDLE") & is_mine, waited == 0),
+            ]
+            m.d.comb += [Assert(lemma, f"AXI lemma {at}") for at, lemma in enumerate(lemmas)]
+        return m
+
+    def follow(self, m, offered, ready, answered):
+        taken, waited = Signal(), Signal(8)
+        waits = (offered | taken) & ~answered
+        m.d.comb += Assume(implies(past(m, offered & ~ready), offered))
+        m.d.sync += waited.eq(Mux(waits, waited + 1, 0))
+        m.d.sync += taken.eq(offered & ready | taken & ~self.axi.response.valid)
+        return taken, waited, waits

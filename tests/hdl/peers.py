@@ -173,6 +173,46 @@ class AxiHost(Host):
         return {0b00: data, 0b10: None}[outcome]
 
 
+class AxiDirection(Peer):
+    """One direction of an AXI4-Lite manager, which need not wait for the other.
+
+    Attributes:
+        queue: (register, word) of the accesses to come. Each is offered as soon as AXI allows.
+        takes: whether answers are taken.
+        clocks: for each answer, the clocks since its access was offered or the answer before it was
+            taken, both ends included.
+    """
+
+    def __init__(self, clock, bus, *, write):
+        super().__init__(clock, bus)
+        self.queue, self.takes, self.clocks = deque(), True, []
+        self._write, self._offered, self._under_way, self._waited = write, False, 0, 0
+        self._asks, self._answers = ("aw", "b") if write else ("ar", "r")
+
+    @property
+    def idle(self):
+        return not self.queue and not self._under_way
+
+    def sample(self):
+        bus = self.pins
+        self._waited += bool(self._offered or self._under_way)
+        if self._offered and getattr(bus, self._asks + "ready"):
+            self.queue.popleft()
+            self._under_way += 1
+        if getattr(bus, self._answers + "valid") and getattr(bus, self._answers + "ready"):
+            self.clocks.append(self._waited)
+            self._under_way, self._waited = self._under_way - 1, 0
+
+    def drive(self):
+        self._offered = bool(self.queue)
+        register, word = self.queue[0] if self.queue else (0, 0)
+        if self._write:
+            self.pins.set(awvalid=self._offered, wvalid=self._offered, bready=self.takes)
+            self.pins.set(awaddr=4 * register, wdata=word, wstrb=0xF)
+        else:
+            self.pins.set(arvalid=self._offered, araddr=4 * register, rready=self.takes)
+
+
 class FakeLoader(Peer):
     """Answers a `BUS` after random waits.
 
@@ -236,15 +276,31 @@ class SpiDevice(Peer):
         self._was_selected, self._was_high = not spi.cs_n, spi.clk
 
 
-def flash_holding(address, contents):
-    """The `reply` of a flash that is blank elsewhere."""
+class Flash(SpiDevice):
+    """A W25Q128JV in deep power-down, and blank but for `contents`.
 
-    def reply(command):
-        at = int.from_bytes(command[1:4]) + len(command) - 4 - address
-        reads = len(command) >= 4 and command[0] == 0x03
-        return contents[at] if reads and 0 <= at < len(contents) else 0xFF
+    Attributes:
+        lost: the indices in `commands` of those that it does not hear. Its output is then noise.
+    """
 
-    return reply
+    WAKE_SECONDS = 3e-6
+
+    def __init__(self, clock, spi, place, contents, *, lost=()):
+        super().__init__(clock, spi, self._answer)
+        self._place, self._contents, self.lost = place, contents, set(lost)
+
+    def _answer(self, command):
+        if len(self.commands) - 1 in self.lost:
+            return self.dice.getrandbits(8)
+        awake = any(
+            earlier == [0xAB]
+            and at not in self.lost
+            and self.pauses[at + 1] >= self.WAKE_SECONDS * self._place.clock_hz
+            for at, earlier in enumerate(self.commands[:-1])
+        )
+        at = int.from_bytes(command[1:4]) + len(command) - 4 - self._place.address
+        reads = awake and len(command) >= 4 and command[0] == 0x03
+        return self._contents[at] if reads and 0 <= at < len(self._contents) else 0xFF
 
 
 def uart_levels(data, divisor):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from amaranth import Assume, ClockDomain, Const, Module, Signal
 from amaranth.back import rtlil
-from loader_properties import LoaderProperties, SafeModeProperties
+from loader_properties import AxiProperties, LoaderProperties, SafeModeProperties
 
 from ternfield.boards.catalog import BOARDS
 from ternfield.boards.plan import plan_build
@@ -18,6 +18,8 @@ from ternfield.hdl.registers import Register
 from ternfield.support.tools import find_tool
 
 INDUCTION_DEPTH = 8
+
+pytestmark = pytest.mark.thorough
 
 
 def symbiyosys(folder, geometry, mode, depth, steer=None, kind=LoaderProperties):
@@ -62,6 +64,11 @@ def test_the_loader_keeps_its_promises_for_all_time(tmp_path, geometry):
 def test_safe_mode_keeps_those_promises_and_its_own(tmp_path):
     geometry = Geometry(5, 2, 4, event_slices=2)
     result = symbiyosys(tmp_path, geometry, "prove", INDUCTION_DEPTH, kind=SafeModeProperties)
+    assert "successful proof by k-induction" in result.stdout, result.stdout[-3000:]
+
+
+def test_safe_mode_answers_in_time_however_reads_and_writes_fall(tmp_path):
+    result = symbiyosys(tmp_path, None, "prove", INDUCTION_DEPTH, kind=AxiProperties)
     assert "successful proof by k-induction" in result.stdout, result.stdout[-3000:]
 
 

@@ -34,7 +34,13 @@ _KNOWN_FAULTS = {
         "self.bytes.valid.eq(line)",
         "self.bytes.valid.eq(1)",
     ),
-    "AXI writes can starve reads": ("bus/axi_lite.py", " & ~(self.arvalid & asked.write)", ""),
+    "AXI writes can starve reads": ("bus/axi_lite.py", " & ~(read_waits & asked.write)", ""),
+    "clearing EVENTS loses an event of the same clock": (
+        "bus/safe.py",
+        "kept & ~self._cleared | Cat(self._happens.values())",
+        "(kept | Cat(self._happens.values())) & ~self._cleared",
+    ),
+    "the flash gets 2 µs to wake up": ("loader/flash_boot.py", "= 50e-6", "= 2e-6"),
 }
 
 

@@ -1,5 +1,6 @@
+import pytest
 from harness import simulate
-from peers import AxiHost, Peer, Sink
+from peers import AxiDirection, AxiHost, Peer, Sink
 
 from ternfield.hdl.bus.axi_lite import AxiLite
 from ternfield.hdl.registers import Register
@@ -44,3 +45,45 @@ def test_reads_and_writes_take_turns_when_both_wait():
         dut.set(awvalid=1, wvalid=1, arvalid=1, bready=1, rready=1, wstrb=0xF)
         await clock.until(lambda: len(behind.log) == 6)
         assert behind.log == [(0, 0), (0, None)] * 3
+
+
+class Slowest(Peer):
+    """Answers only what is overdue, and that in the same clock, as safe mode does at worst."""
+
+    def __init__(self, clock, dut):
+        super().__init__(clock, dut)
+        self.writes, self.reads = (AxiDirection(clock, dut, write=write) for write in (1, 0))
+
+    def drive(self):
+        due = self.pins.request.valid and self.pins.overdue
+        self.pins.set(request={"ready": due}, response={"valid": due})
+
+
+def test_no_access_takes_over_50_clocks_however_reads_and_writes_fall():
+    @simulate(AxiLite(), limit=20_000)
+    async def _(dut, clock):
+        far = Slowest(clock, dut)
+        for first, second in ((far.writes, far.reads), (far.reads, far.writes)):
+            for lead in (0, 1, 2, 3, 4, 20, 43, 44, 45, 46):
+                first.queue += [(0, 0)] * 2
+                await clock(lead)
+                second.queue += [(0, 0)] * 2
+                await clock.until(lambda: far.writes.idle and far.reads.idle)
+        clocks = far.writes.clocks + far.reads.clocks
+        assert (len(clocks), min(clocks), max(clocks)) == (80, 46, 49)
+
+
+@pytest.mark.parametrize("write", [0, 1])
+def test_an_answer_that_is_not_taken_holds_up_only_its_own_direction(write):
+    @simulate(AxiLite())
+    async def _(dut, clock):
+        far = Slowest(clock, dut)
+        stalled, other = (far.writes, far.reads)[:: 1 if write else -1]
+        stalled.takes = False
+        stalled.queue += [(0, 0)] * 2
+        other.queue += [(0, 0)] * 3
+        await clock.until(lambda: other.idle)
+        assert max(other.clocks) <= 50 and len(stalled.queue) == 1
+        stalled.takes = True
+        await clock.until(lambda: stalled.idle)
+        assert stalled.clocks[1] == 46

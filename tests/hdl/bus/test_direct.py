@@ -42,7 +42,7 @@ def test_the_side_changes_only_between_recalls():
 def test_one_word_of_a_direct_cue_can_wait(dice):
     @simulate(CueSource())
     async def _(dut, clock):
-        dut.set(wants_direct=1, direct_cue={"valid": 1})
+        dut.set(loaded=1, wants_direct=1, direct_cue={"valid": 1})
         await clock()
         dut.expect(cue_open=0, cue={"valid": 0})
         for last in (0, 0, 1):
@@ -59,3 +59,14 @@ def test_one_word_of_a_direct_cue_can_wait(dice):
             await clock(2)
             dut.expect(cue={"valid": 0}, cue_open=not last, drained=1)
             dut.direct_cue.valid = 1
+
+
+def test_a_word_that_a_load_overtakes_is_forgotten():
+    @simulate(CueSource())
+    async def _(dut, clock):
+        dut.set(loaded=1, wants_direct=1, direct_cue={"valid": 1})
+        await clock(2)
+        dut.expect(cue_open=1, drained=0)
+        dut.set(loaded=0, direct_cue={"valid": 0})
+        await clock()
+        dut.expect(cue_open=0, drained=1, cue={"valid": 0})

@@ -11,13 +11,24 @@ ANSWER, DEADLINE = 0x89AB_CDEF, 42
 
 
 class Cpu(WordHost, Peer):
-    """With a loader behind, which answers `delay` clocks after it takes a request."""
+    """With a loader behind, which answers `delay` clocks after it takes a request.
+
+    An access is overdue after `patience` clocks.
+    """
+
+    patience = DEADLINE
 
     def __init__(self, clock, dut):
         WordHost.__init__(self, clock, dut)
         Peer.__init__(self, clock, dut)
         self.log, self.delay, self.refused, self._due = [], 3, 0, -1
+        self._overdue_at = 0
         self.drive()
+
+    async def access(self, register, word, write):
+        self._overdue_at = self.clock.now + self.patience
+        self.drive()
+        return await super().access(register, word, write)
 
     def sample(self):
         request = self.pins.inner_request
@@ -28,6 +39,7 @@ class Cpu(WordHost, Peer):
 
     def drive(self):
         now = self.clock.now
+        self.pins.overdue = now >= self._overdue_at
         self.pins.inner_request.ready = now > self._due
         payload = {"data": ANSWER if now >= self._due else 0x1111, "refused": self.refused}
         self.pins.inner_response.set(valid=now == self._due, payload=payload)
@@ -68,10 +80,10 @@ def test_without_the_key_everything_passes_however_long_it_takes():
 def test_control_keeps_its_fields_and_events_shows_the_inputs(in_safe_mode):
     @in_safe_mode
     async def _(dut, clock, cpu):
-        for word, kept in ((0xFFFF, 0x1F07), (0b011, 0b011), (0b101, 0b101)):
+        for word in (0x1F07, 0b011, 0b101):
             await cpu.write(CONTROL, KEY | word)
-            assert await cpu.read(CONTROL) == KEY | kept
-            dut.expect(pause=kept >> 1 & 1, wants_direct=kept >> 2 & 1)
+            assert await cpu.read(CONTROL) == KEY | word
+            dut.expect(pause=word >> 1 & 1, wants_direct=word >> 2 & 1)
         for name in ("drained", "direct", "cue_open", "loaded"):
             dut.set(**{name: 1})
             assert await cpu.events() == {name}
@@ -140,3 +152,35 @@ def test_cues_and_results_go_through_data_and_last(in_safe_mode):
         assert cues.taken == [KEY | SAFE, 2**33 - 1]
         assert [await cpu.read(DATA) for _ in range(3)] == [0xFEDC_BA98, 7, 0]
         assert await cpu.events() == {"direct", "loaded", "dropped"} and not results.queue
+
+
+def test_control_refuses_a_bit_outside_its_fields(in_safe_mode):
+    @in_safe_mode
+    async def _(dut, clock, cpu):
+        for bit in (3, 4, 5, 6, 7, 13, 14, 15):
+            await cpu.write(CONTROL, KEY | 1 << bit | 0b11)
+            assert await cpu.events() == {"refused"} and await cpu.read(CONTROL) == KEY | SAFE
+        await cpu.write(CONTROL, KEY)
+        cpu.refused = 1
+        assert not await cpu.write(CONTROL, KEY | 1 << 3 | SAFE)
+
+
+def test_an_event_outlives_a_clear_in_its_own_clock(in_safe_mode):
+    @in_safe_mode
+    async def _(dut, clock, cpu):
+        cpu.delay, cpu.refused = DEADLINE + 9, 1
+        await cpu.write(0, 2)
+        await clock.until(lambda: dut.inner_response.valid)
+        await cpu.write(EVENTS_REGISTER, 0b111)
+        assert cpu.clocks == 0 and await cpu.events() == {"refused", "finished"}
+
+
+def test_an_access_that_comes_overdue_is_served_if_it_can_begin_at_once(in_safe_mode):
+    @in_safe_mode
+    async def _(dut, clock, cpu):
+        cpu.patience, cpu.delay = 0, 9
+        assert await cpu.read(11) == 0 and cpu.clocks == 0
+        assert await cpu.write(0, 2) and await cpu.events() == {"working", "dropped"}
+        await clock(9)
+        assert await cpu.events() == {"finished"} and await cpu.read(LAST) == ANSWER
+        assert cpu.log == [(11, None)]
