@@ -21,8 +21,10 @@ public:
         clocks = list();
         locks = list();
         for (int* pin : {&stopped, &rx_pin, &tx_pin, &lights[0], &lights[1], &lights[2], &cs_n,
-                         &sck, &copi, &cipo})
+                         &sck, &copi, &cipo, &hold_n})
             *pin = *next++;
+        flash.clock_seconds = 1.0 / *next++;
+        flash.disturbed_seconds = *next++ * flash.clock_seconds;
         for (int byte : list()) flash.contents.push_back(byte);
 
         compact();
@@ -44,7 +46,7 @@ public:
             for (int net : clocks) set(net, level);
             for (settle(); !risen.empty(); settle()) take_edges();
         }
-        set(cipo, flash.exchange(values[cs_n], values[sck], values[copi]));
+        set(cipo, flash.exchange(values[cs_n], values[sck], values[copi], values[hold_n]));
         settle();
         tx = values[tx_pin];
         loaded = values[lights[0]], busy = values[lights[1]], overload = values[lights[2]];
@@ -88,7 +90,7 @@ private:
     std::vector<std::vector<int>> queues;
     std::vector<int> levels, clocks, locks, start_high, risen, due, due_ports;
     std::vector<std::pair<int, bool>> changes, clock_nets;
-    int stopped, rx_pin, tx_pin, lights[3], cs_n, sck, copi, cipo;
+    int stopped, rx_pin, tx_pin, lights[3], cs_n, sck, copi, cipo, hold_n;
     int64_t age = 0;
     SpiFlash flash;
 

@@ -18,8 +18,14 @@ from .circuit import LOW, Circuit, Net
 _MODELS = {"ice40": ice40.MODELS, "ecp5": ecp5.MODELS, "gowin": gowin.MODELS}
 
 
-def power_on(chip: Chip, progress: Progress) -> tuple[CompiledWire, float]:
-    """The chip just after configuration, and the clock in MHz that its own PLL settings give."""
+def power_on(
+    chip: Chip, progress: Progress, *, disturbed_seconds: float = 0
+) -> tuple[CompiledWire, float]:
+    """The chip just after configuration, and the clock in MHz that its own PLL settings give.
+
+    Args:
+        disturbed_seconds: for so long, something else drives the pins of the flash.
+    """
     library = load_interpreter(progress)
     progress("Reading the netlist", 0, 0)
     circuit = _circuit(chip)
@@ -40,7 +46,7 @@ def power_on(chip: Chip, progress: Progress) -> tuple[CompiledWire, float]:
     for name in LIGHTS:
         is_inverted = name in chip.pins and chip.pins[name]["inverted"]
         lights.append(circuit.inverted(pad(name)) if is_inverted else pad(name))
-    flash = [pad(f"flash_{name}") for name in ("cs_n", "clk", "copi", "cipo")]
+    flash = [pad(f"flash_{name}") for name in ("cs_n", "clk", "copi", "cipo", "hold")]
     pins = [
         len(clocks),
         *clocks,
@@ -51,6 +57,8 @@ def power_on(chip: Chip, progress: Progress) -> tuple[CompiledWire, float]:
         pad("tx"),
         *lights,
         *flash,
+        round(mhz * 1e6),
+        round(disturbed_seconds * mhz * 1e6),
     ]
     words = np.array([*circuit.encoded(), *pins, len(chip.flash), *chip.flash], np.uint64)
     return CompiledWire(library, c_void_p(library.create(words.ctypes))), mhz

@@ -3,9 +3,10 @@
 from collections import deque
 
 import numpy as np
+import pytest
 from cores import SHAPES, cue_of, network_for, result_of
 from harness import pack, simulate
-from peers import Peer, SpiDevice, flash_holding, uart_levels
+from peers import Flash, Peer, uart_levels
 
 from ternfield.hdl import protocol, registers
 from ternfield.hdl.geometry import Geometry
@@ -76,14 +77,26 @@ def test_a_host_changes_to_the_fast_rate_and_a_broken_byte_changes_back():
         assert await far.ask(Request(Action.READ, Register.STATUS)) == (Status.OK, bytes(4))
 
 
-def test_a_design_boots_from_flash_while_a_request_waits():
-    g, place = Geometry(2, 4, 2, huge_scratch=True), FlashPlace(0x20000, 100e3)
+@pytest.mark.parametrize("lost", [(), (0,), (0, 1)], ids=["nothing", "wake-up", "read"])
+def test_a_design_boots_from_flash_while_a_request_waits(lost):
+    g, place = Geometry(2, 4, 2, huge_scratch=True), FlashPlace(0x20000, 10e3)
     network = network_for(g)
 
     @simulate(UartTop(g, divisor=DIVISOR, flash=place))
     async def _(dut, clock):
-        SpiDevice(
-            clock, dut.starting_with("flash_"), flash_holding(place.address, flash_image(network))
-        )
+        Flash(clock, dut.starting_with("flash_"), place, flash_image(network), lost=lost)
         identity = await FarEnd(clock, dut).ask(Request(Action.READ, Register.IDENTITY))
         assert identity == (Status.OK, b"TF\1\x0a") and dut.loaded
+
+
+def test_a_request_of_the_wrong_length_changes_nothing():
+    @simulate(UartTop(SHAPES["one lane"], divisor=DIVISOR), limit=10_000)
+    async def _(dut, clock):
+        far = FarEnd(clock, dut)
+        assert await far.ask(Request(Action.WRITE, Register.NEURONS, 3)) == (Status.OK, b"")
+        for request in (
+            Request(Action.WRITE_PACKED, 5, 0, bytes(4)),
+            Request(Action.WRITE, Register.NEURONS, 0, bytes(4)),
+        ):
+            assert await far.ask(request) == (Status.MALFORMED, b"")
+        assert await far.ask(Request(Action.WRITE_PACKED, 4, 0, bytes(4))) == (Status.OK, b"")
