@@ -1,24 +1,40 @@
 """The engine as a component for a user's own Amaranth design."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike, NDArray
 
 from ternfield.golden.network import Network, Recall
+from ternfield.support.checks import whole_number
 from ternfield.support.errors import InputError
 
 from . import registers
 from .bus.words import WordAccess
 from .engine import LIGHTS, Engine
-from .geometry import WORD_NEURONS, Geometry, ceil_div, check_fit
+from .geometry import SLICES, WORD_NEURONS, Geometry, ceil_div, check_fit
 from .loader.image import memory_image
 from .registers import SUMMARY
 from .signatures import REQUESTS, RESPONSES
+
+
+class _Ports(wiring.Signature):
+    """Amaranth's back ends make a port of all that `flatten` gives, and fail on a constant, such as
+    the `ready` of a stream that is always ready.
+    """
+
+    def flatten(self, obj: object) -> Iterator[tuple[tuple[str | int, ...], wiring.Member, Any]]:
+        # No super(), as `self` may be a flipped signature.
+        for path, member, value in wiring.Signature.flatten(self, obj):
+            if not isinstance(value, Const):
+                yield path, member, value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, wiring.Signature) and bool(self.members == other.members)
 
 
 class AssociativeMemory(wiring.Component):
@@ -31,10 +47,12 @@ class AssociativeMemory(wiring.Component):
         neurons: the most that it holds; by default those of `network`.
         bits: in a weight; by default those of `network`, or else 4.
         lanes: synapses per clock; by default up to 128.
+        slices: of an event-driven tile, or 0 for a row tile, which is the smallest. By default it
+            is chosen for speed.
         network: what it holds from reset.
 
     Attributes:
-        neurons, bits, lanes: its size.
+        neurons, bits, lanes, slices: its size.
 
     Members:
         cue: `negative` marks the neurons that are −1, and `unknown` those that start at 0. Cues
@@ -55,6 +73,7 @@ class AssociativeMemory(wiring.Component):
         neurons: int | None = None,
         bits: int | None = None,
         lanes: int | None = None,
+        slices: int | None = None,
         network: Network | None = None,
     ) -> None:
         if not isinstance(network, Network | None):
@@ -65,23 +84,27 @@ class AssociativeMemory(wiring.Component):
             neurons = network.neurons
         if bits is None:
             bits = network.bits if network else 4
-        g = Geometry(neurons, bits, lanes or 0)
-        self.neurons, self.bits, self.lanes = g.neurons, g.bits, g.lanes
+        if slices is not None:
+            slices = whole_number("slices", slices, 0, max(SLICES))
+        g = Geometry(neurons, bits, lanes or 0, event_slices=slices)
+        self.neurons, self.bits, self.lanes, self.slices = g.neurons, g.bits, g.lanes, g.slices
         self._engine = Engine(g, memory_image(g, network) if network else None, stream_bits=32)
         cue = {"negative": g.neurons, "unknown": g.neurons}
         result = {"negative": g.neurons, "strong": g.neurons}
         result |= {"sweeps": SUMMARY["sweeps"].width, "settled": 1, "cycles": 32}
         super().__init__(
-            {
-                "cue": In(stream.Signature(data.StructLayout(cue))),
-                "result": Out(stream.Signature(data.StructLayout(result))),
-                "request": In(REQUESTS),
-                "response": Out(RESPONSES),
-                "pause": In(1),
-                "loaded": Out(1),
-                "busy": Out(1),
-                "overload": Out(1),
-            }
+            _Ports(
+                {
+                    "cue": In(stream.Signature(data.StructLayout(cue))),
+                    "result": Out(stream.Signature(data.StructLayout(result))),
+                    "request": In(REQUESTS),
+                    "response": Out(RESPONSES),
+                    "pause": In(1),
+                    "loaded": Out(1),
+                    "busy": Out(1),
+                    "overload": Out(1),
+                }
+            )
         )
 
     def load_requests(self, network: Network) -> list[dict[str, int]]:

@@ -1,4 +1,5 @@
 import gc
+import re
 import runpy
 import subprocess
 import sys
@@ -9,7 +10,9 @@ import harness
 import numpy as np
 import pytest
 from amaranth import Fragment
+from amaranth.back import verilog
 from amaranth.hdl import UnusedElaboratable
+from amaranth.lib import wiring
 from amaranth.sim import Simulator
 from peers import Source
 
@@ -56,13 +59,14 @@ def simulate(memory, *benches, clocks=8000):
     simulator.run()
 
 
-@pytest.mark.parametrize("lanes", [None, 6])
+@pytest.mark.parametrize(("lanes", "slices"), [(None, None), (6, None), (8, 2)])
 def test_a_reload_under_a_stream_of_cues_and_a_slow_reader(
-    lanes, random_network, assert_equals_model
+    lanes, slices, random_network, assert_equals_model
 ):
     old, old_cues = random_network(1, 18, cues=3, max_sweeps=3)
     new, new_cues = random_network(2, 5, bits=3, transfer="reverse", quiet_sweeps=1)
-    memory = AssociativeMemory(network=old, lanes=lanes)
+    memory = AssociativeMemory(network=old, lanes=lanes, slices=slices)
+    assert slices in (None, memory.slices)
     payloads = memory.cue_payloads(old, old_cues)
     # The bits beyond the smaller network must be ignored.
     for payload in memory.cue_payloads(new, new_cues):
@@ -134,6 +138,8 @@ def test_the_example_recalls_as_the_model_does():
         ({}, "neurons="),
         ({"neurons": 1}, "from 2 to 1024, not 1"),
         ({"neurons": 8, "bits": 0}, "from 2 to 8, not 0"),
+        ({"neurons": 8, "slices": 4}, "the slices can be 0, 1, 2, not 4"),
+        ({"neurons": 8, "slices": 1.5}, "slices must be"),
         ({"network": "net.npz"}, "must be a Network, not str"),
     ],
 )
@@ -178,3 +184,17 @@ def test_a_weight_has_four_bits_unless_told():
     memory = AssociativeMemory(neurons=2)
     Fragment.get(memory, None)
     assert memory.bits == 4
+
+
+def test_amaranth_converts_it_to_verilog(monkeypatch):
+    monkeypatch.setenv("AMARANTH_USE_YOSYS", "builtin")
+    memory = AssociativeMemory(network=Network(np.eye(2)))
+    ports = re.search(r"^module top\((.*?)\);", verilog.convert(memory), re.M | re.S)[1]
+    streams = ("cue", "result", "request", "response")
+    wanted = {f"{name}__{part}" for name in streams for part in ("payload", "valid", "ready")}
+    wanted |= {"clk", "rst", "pause", "loaded", "busy", "overload"}
+    assert set(re.findall(r"\w+", ports)) == wanted - {"response__ready"}
+
+    assert memory.response.signature.always_ready
+    assert memory.signature == wiring.Signature(memory.signature.members) != memory.signature.flip()
+    assert len(list(memory.signature.flip().flatten(wiring.flipped(memory)))) == len(wanted) - 3
