@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from ternfield.golden.network import Dynamics
+from ternfield.golden.network import MAX_BITS, MAX_NEURONS, Dynamics
 
 from .core.stages import Stages
-from .geometry import WORD_NEURONS, Geometry, Ram, ceil_div
-from .registers import TRAILER_WORDS
+from .geometry import RECORD_BYTES, WORD_NEURONS, Geometry, Ram, ceil_div
+from .loader.access import AccessControl
+from .loader.boot import FETCH_CLOCKS
+from .loader.loader import SETTLING
+from .registers import SETTINGS, TRAILER_WORDS
 
 _SLOWEST_RAM = Ram(8, 2)
 """Small blocks must be stacked and spread out, which makes the longest pipeline."""
@@ -31,5 +34,14 @@ def max_recall_clocks_of_any_shape(size: Geometry, neurons: int, dynamics: Dynam
 
 
 def max_access_clocks(neurons: int) -> int:
-    """For one register access. The slowest is a seek that walks the matrix twice."""
-    return 12 * neurons**2 + 500
+    """For one register access, and for a boot from RAM before it.
+
+    The slowest is a write to PAGE that walks the matrix twice. A check walks it once, and faster.
+    """
+    seeking = 2 * neurons**2 * (SETTLING + AccessControl.SEEK_CLOCKS)
+    deepest = Geometry(MAX_NEURONS, MAX_BITS, MAX_NEURONS, _SLOWEST_RAM, event_slices=0)
+    reading_a_weight = Stages(deepest).state
+    byte = SETTLING + AccessControl.BYTE_CLOCKS
+    booting = RECORD_BYTES * (FETCH_CLOCKS + byte)
+    checking = 4 * len(SETTINGS) * SETTLING + reading_a_weight
+    return booting + checking + 4 * (byte + reading_a_weight) + seeking

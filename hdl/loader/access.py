@@ -34,6 +34,11 @@ class AccessControl(wiring.Component):
         complete, loaded: as in `LoadState`.
     """
 
+    BYTE_CLOCKS = len(("IDLE", "ADMIT", "WRITE", "COMPARE", "FINISH_WORD", "DONE"))
+    """The most that a byte spends in states that wait for nothing."""
+    SEEK_CLOCKS = len(("COMPARE", "FINISH_WORD"))
+    """The same for each weight that a write to PAGE passes."""
+
     def __init__(self, *, registers: int = len(Register)) -> None:
         self._registers = registers
         self._state = LoadState()

@@ -9,7 +9,7 @@ from ternfield.hdl.parts.pipeline import chosen
 from ternfield.hdl.registers import BOOT_RECORD
 from ternfield.hdl.signatures import BUS
 
-_FETCH_CLOCKS = 3
+FETCH_CLOCKS = 3
 
 
 class BootRecord(wiring.Component):
@@ -39,13 +39,13 @@ class BootRecord(wiring.Component):
         bus = self.bus
         wiring.connect(m, wiring.flipped(self.host), wiring.flipped(bus))
         written = Signal(range(RECORD_BYTES + 1))
-        clocks = Signal(range(_FETCH_CLOCKS + 1))
+        clocks = Signal(range(FETCH_CLOCKS + 1))
         registers = [Const(register, len(bus.register)) for register in BOOT_RECORD]
         m.d.comb += [self.index.eq(written), self.booting.eq(~written[-1])]
         with m.If(self.booting):
             m.d.comb += [
                 self.host.ready.eq(0),
-                self.fetch.eq(clocks != _FETCH_CLOCKS),
+                self.fetch.eq(clocks != FETCH_CLOCKS),
                 bus.valid.eq(~self.fetch),
                 bus.write.eq(1),
                 bus.register.eq(chosen(registers, self.index[2:])),

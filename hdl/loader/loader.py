@@ -15,7 +15,7 @@ from .cursor import WeightCursor
 from .register_file import PAGE_BITS, RegisterFile
 
 _NAMING, _COMPARING = 1, 1
-_SETTLING = _NAMING + RegisterFile.LATENCY + _COMPARING
+SETTLING = _NAMING + RegisterFile.LATENCY + _COMPARING
 """Clocks from choosing a register's byte until it has been compared."""
 
 
@@ -60,8 +60,8 @@ class Loader(wiring.Component):
         self._connect_cursor(m)
         self._connect_registers(m)
 
-        clocks = Signal(range(_SETTLING))
-        settled = clocks == _SETTLING - 1
+        clocks = Signal(range(SETTLING))
+        settled = clocks == SETTLING - 1
         with m.If(settled | checker.done):
             m.d.sync += clocks.eq(0)
         with m.Else():
