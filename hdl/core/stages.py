@@ -1,4 +1,28 @@
-"""When each thing happens in the pipeline. docs/architecture.md draws the same."""
+"""When each thing happens in the pipeline.
+
+Each box is a register stage, and a dashed one exists only in some cores.
+
+ tile named
+   │  ┌───────┐ ┌╌╌╌╌╌╌╌╌┐ ┌─────┐ ┌╌╌╌╌╌╌╌╌┐
+   └─▶│address├▶╎crossing├▶│ RAM ├▶╎ bank   ├─┐                            weights
+      └───────┘ └╌╌╌╌╌╌╌╌┘ └─────┘ └╌╌╌╌╌╌╌╌┘ │
+   ┌──────────────────────────────────────────┘
+   │  ┌───────┐ ┌────────────────────────────────┐
+   └─▶│ J · S ├▶│ adder tree, ⌈log₂ columns⌉ deep├─┐                       sums
+      └───────┘ └────────────────────────────────┘ │
+   ┌───────────────────────────────────────────────┘
+   │  row tile:      ┌───────────┐ ┌╌╌╌╌╌╌╌╌╌╌╌┐
+   ├────────────────▶│+ negatives├▶╎accumulate ├──────────────┐
+   │                 └───────────┘ └╌╌╌╌╌╌╌╌╌╌╌┘              │
+   │  event-driven:  ┌───────────┐ ┌──────────┐ ┌───────────┐ │
+   └────────────────▶│accumulate ├▶│take turns├▶│+ negatives├─┤            field
+                     └───────────┘ └──────────┘ └───────────┘ │
+   ┌──────────────────────────────────────────────────────────┘
+   │  ┌╌╌╌╌╌╌╌╌╌╌╌┐ ┌─────────┐ ┌─────┐ ┌─────────┐
+   └─▶╎+ old field├▶│λ·h+field├▶│ |h| ├▶│ |h| > γ ├──▶ state store, lists  state
+      └╌╌╌╌╌╌╌╌╌╌╌┘ └────▲────┘ └──┬──┘ └────▲────┘
+       old h ─▶ decay ───┘         └─▶ Σ ─▶ ÷ n, × gain ─▶ γ of the next sweep
+"""
 
 from ternfield.hdl.geometry import Geometry
 
