@@ -64,3 +64,11 @@ def test_in_safe_mode_a_read_and_a_write_at_once_each_take_at_most_50_clocks():
             writes.queue.append((Register.EXPECT, 0))
             await clock.until(lambda: writes.idle and reads.idle)
         assert len(reads.clocks) == 3 and 45 < max(reads.clocks + writes.clocks) <= 50
+
+
+def test_a_control_word_with_a_stray_bit_does_not_turn_safe_mode_on():
+    @simulate_block(G, network_for(G, 2))
+    async def _(dut, clock):
+        host = AxiHost(clock, dut.starting_with("s_axi_"))
+        assert not await host.write(SafeRegister.CONTROL, 0x4654_0009)
+        assert await host.read(SafeRegister.CONTROL) is None
