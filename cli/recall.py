@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> None:
         _print_json(read.names, result, matches)
     else:
         _print_text(network, read.names, cues, result, matches)
-        _print_agreement(network, read.labels, matches)
+        _print_agreement(network, read.labels, result)
 
 
 def _check_waves(path: str, place: str) -> None:
@@ -171,6 +171,11 @@ def _stages(cues: NDArray[np.int8], result: Recall, rows: slice) -> dict[str, ND
     return stages
 
 
+def _outcome(result: Recall, matches: list[Match], at: int) -> str:
+    doubtful = result.doubtful is not None and bool(result.doubtful[at])
+    return str(matches[at]) + ", doubtful" * doubtful
+
+
 def _plot(
     path: str,
     network: Network,
@@ -180,7 +185,7 @@ def _plot(
     matches: list[Match],
 ) -> None:
     shown = slice(_MAX_PLOTTED)
-    captions = [str(match) for match in matches[shown]]
+    captions = [_outcome(result, matches, at) for at in range(len(matches[shown]))]
     stages = _stages(cues, result, shown)
     save_png(path, stages, network.shape, titles=names[shown], captions=captions)
     part = f", with the first {_MAX_PLOTTED} of {len(cues):,} cues" * (len(cues) > _MAX_PLOTTED)
@@ -199,6 +204,7 @@ def _print_json(names: tuple[str, ...], result: Recall, matches: list[Match]) ->
             "sweeps": int(result.sweeps[at]),
             **({} if result.cycles is None else {"cycles": int(result.cycles[at])}),
             **({} if result.label is None else {"label": result.label[at].item()}),
+            **({} if result.doubtful is None else {"doubtful": bool(result.doubtful[at])}),
             "match": {key: getattr(match, key) for key in ("kind", "index", "name", "distance")},
         }
         print(json.dumps(entry, separators=(",", ":")) + "," * (at + 1 < len(names)))
@@ -217,7 +223,7 @@ def _print_text(
         effort = f"{result.sweeps[at]} sweep" + "s" * int(result.sweeps[at] != 1)
         if result.cycles is not None:
             effort += f", {result.cycles[at]} cycles"
-        print(printable(f"cue {names[at]}: {matches[at]} ({effort})"))
+        print(printable(f"cue {names[at]}: {_outcome(result, matches, at)} ({effort})"))
         if count <= _MAX_DRAWN:
             print(as_text(_stages(cues, result, slice(at, at + 1)), network.shape), end="\n\n")
     if count > _MAX_LISTED:
@@ -225,11 +231,16 @@ def _print_text(
     if count > 1:
         kinds = Counter[str](match.kind for match in matches)
         totals = (f"{kinds[kind]:,} {words}" for kind, words in _OUTCOMES.items() if kinds[kind])
-        print(f"{count:,} cues: {', '.join(totals)}")
+        doubt = "" if result.doubtful is None else f", {result.doubtful.sum():,} of them doubtful"
+        print(f"{count:,} cues: {', '.join(totals)}{doubt}")
 
 
-def _print_agreement(network: Network, labels: tuple[str, ...], matches: list[Match]) -> None:
+def _print_agreement(network: Network, labels: tuple[str, ...], result: Recall) -> None:
     """Cues that come with labels of the network's own are a test set."""
-    if network.classes and labels and set(labels) <= set(map(str, network.classes.labels)):
-        right = sum(match.name == label for match, label in zip(matches, labels, strict=True))
-        print(f"{right:,} of {len(labels):,} got the label that their file gives")
+    if not network.classes or result.label is None or result.doubtful is None:
+        return
+    if labels and set(labels) <= set(map(str, network.classes.labels)):
+        right = result.label.astype(str) == labels
+        print(f"{right.sum():,} of {len(right):,} got the label that their file gives")
+        if len(rest := right[~result.doubtful]) not in (0, len(right)):
+            print(f"{rest.sum():,} of the {len(rest):,} that are not doubtful got it")

@@ -57,7 +57,7 @@ def recall(network: Network, cues: ArrayLike, *, progress: Progress = silent) ->
             result.settled[rows] = sweep.settled[stopped]
             result.sweeps[rows] = count
         progress("Recalling", min(start + block, len(batch)), len(batch))
-    return network.visible_results(result)
+    return network.visible_results(result, batch)
 
 
 def trace(network: Network, cues: ArrayLike) -> Iterator[Sweep]:

@@ -175,16 +175,25 @@ class Network:
         batch = as_cues(cues, self.visible)
         return np.hstack([batch, np.tile(self.hidden_cue, (len(batch), 1))])
 
-    def visible_results(self, whole: "Recall") -> "Recall":
-        """The core's results as a user gets them: without hidden neurons, and with the labels."""
+    def visible_results(self, whole: "Recall", cues: NDArray[np.int8] | None = None) -> "Recall":
+        """The core's results as a user gets them: without hidden neurons, and with the labels.
+
+        Doubt needs the `cues` too, with or without their hidden part.
+        """
         pattern, hidden = np.hsplit(whole.pattern, [self.visible])
-        classes = self.classes
+        label = doubtful = None
+        if classes := self.classes:
+            label = classes.decode(hidden[:, : classes.label_neurons])
+            if cues is not None:
+                evidence = classes.evidence(cues[:, : self.visible], whole.pattern)
+                doubtful = evidence.doubtful(classes.limits(self.visible))
         return replace(
             whole,
             pattern=np.ascontiguousarray(pattern),
             state=np.ascontiguousarray(whole.state[:, : self.visible]),
             settled=whole.settled | self.fixed_sweeps,
-            label=classes.decode(hidden[:, : classes.label_neurons]) if classes else None,
+            label=label,
+            doubtful=doubtful,
         )
 
     def all_visible(self) -> "Network":
@@ -204,6 +213,7 @@ class Recall:
         sweeps: how many sweeps ran.
         cycles: clock cycles counted by the core; None from a model.
         label: from a network that has learnt classes; otherwise None.
+        doubtful: whether that label is in doubt; None without classes.
     """
 
     pattern: NDArray[np.int8]
@@ -212,6 +222,7 @@ class Recall:
     sweeps: NDArray[np.int64]
     cycles: NDArray[np.int64] | None = None
     label: NDArray[Any] | None = None
+    doubtful: NDArray[np.bool_] | None = None
 
     def __len__(self) -> int:
         return len(self.pattern)

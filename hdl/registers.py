@@ -250,8 +250,10 @@ def result_length(neurons: int) -> int:
     return ceil_div(neurons, WORD_NEURONS) + TRAILER_WORDS
 
 
-def decode_results(network: Network, words: NDArray[np.uint32]) -> Recall:
-    """What the user gets, from one row of words per result."""
+def decode_results(
+    network: Network, words: NDArray[np.uint32], cues: NDArray[np.int8] | None = None
+) -> Recall:
+    """What the user gets, from one row of words per result. `doubtful` needs the `cues`."""
     packed = np.ascontiguousarray(words[:, :-TRAILER_WORDS], "<u4").view(np.uint8)
     bits = np.unpackbits(packed, axis=1, count=2 * network.neurons, bitorder="little").view(np.int8)
     negative, strong = bits[:, 0::2], bits[:, 1::2]
@@ -265,4 +267,4 @@ def decode_results(network: Network, words: NDArray[np.uint32]) -> Recall:
         sweeps=field(SUMMARY, "sweeps", summary),
         cycles=cycles,
     )
-    return network.visible_results(whole)
+    return network.visible_results(whole, cues)

@@ -151,7 +151,8 @@ class Board:
 
     def recall(self, network: Network, cues: ArrayLike, *, progress: Progress = silent) -> Recall:
         """Complete `cues` with `network`, which is loaded first unless the board holds it."""
-        words = registers.cue_words(network.whole_cues(cues))
+        batch = network.whole_cues(cues)
+        words = registers.cue_words(batch)
         check_fit(network, self.build.neurons, self.build.bits, self._name)
         results = np.zeros((len(words), registers.result_length(network.neurons)), np.uint32)
         # Asking first would cost a round trip, and a chip refuses cues for another network anyway.
@@ -162,7 +163,7 @@ class Board:
             self.load(network, progress=progress)
             if not self._recall(network, words, results, progress):
                 raise self._network_is_gone()
-        return registers.decode_results(network, results)
+        return registers.decode_results(network, results, batch)
 
     def read_weights(self, *, progress: Progress = silent) -> NDArray[np.int8]:
         """The weights in the chip's memory."""

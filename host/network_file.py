@@ -1,15 +1,15 @@
 """The network file: an `.npz` without pickles. docs/files.md lists its keys."""
 
 import math
-from dataclasses import astuple, fields
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
-from ternfield.golden.classes import MAX_CLASSES, Accuracy, Classes
+from ternfield.golden.classes import MAX_CLASSES, Accuracy, Classes, DoubtLimits
 from ternfield.golden.network import MAX_NEURONS, Dynamics, Network
 from ternfield.support.atomic import StrPath, atomic_write
-from ternfield.support.checks import count, rows
+from ternfield.support.checks import count, real_number, rows
 from ternfield.support.errors import InputError
 
 from .readers.numpy_files import Arrays
@@ -24,6 +24,8 @@ _MAX_PATTERNS = 2**20
 _MAX_SCORES = 1000
 # Spelled out, not taken from `Dynamics`: a field added there must not become a required key.
 _DYNAMICS = ("transfer", "decay", "gain", "update", "quiet_sweeps", "max_sweeps")
+_ACCURACY_COLUMNS = 5
+"""Released readers insist on this many, so the later fields of `Accuracy` have their own key."""
 
 
 def save_network(network: Network, path: StrPath) -> None:
@@ -43,10 +45,7 @@ def save_network(network: Network, path: StrPath) -> None:
     if len(network.hidden_cue):
         arrays["hidden_cue"] = network.hidden_cue
     if classes := network.classes:
-        arrays |= {"class_labels": classes.labels, "label_codes": classes.codes}
-        if classes.accuracy:
-            arrays["learnt"], arrays["held_out"] = classes.learnt, classes.held_out
-            arrays["accuracy"] = [astuple(score) for score in classes.accuracy]
+        arrays |= _class_arrays(classes)
     largest = max(np.asarray(value).nbytes for value in arrays.values())
     if largest > _MAX_ARRAY_BYTES or len(network.names) > _MAX_PATTERNS:
         raise InputError(
@@ -55,6 +54,21 @@ def save_network(network: Network, path: StrPath) -> None:
         )
     with atomic_write(path) as file:
         np.savez_compressed(file, **arrays)
+
+
+def _class_arrays(classes: Classes) -> dict[str, Any]:
+    arrays: dict[str, Any] = {"class_labels": classes.labels, "label_codes": classes.codes}
+    if classes.doubt_limits:
+        arrays["doubt_limits"] = astuple(classes.doubt_limits)
+    if classes.random_doubtful is not None:
+        arrays["random_doubtful"] = classes.random_doubtful
+    if classes.accuracy:
+        arrays["learnt"], arrays["held_out"] = classes.learnt, classes.held_out
+        table = np.array([astuple(score) for score in classes.accuracy], np.float64)
+        arrays["accuracy"], doubt = np.hsplit(table, [_ACCURACY_COLUMNS])
+        if not np.isnan(doubt).any():  # None has become NaN
+            arrays["doubt"] = doubt
+    return arrays
 
 
 def load_network(path: StrPath) -> Network:
@@ -104,12 +118,29 @@ def _classes(arrays: Arrays) -> Classes:
     _require(arrays, "class_labels", "label_codes")
     labels = _array(arrays, "class_labels", MAX_CLASSES)
     codes = _array(arrays, "label_codes", MAX_CLASSES * MAX_NEURONS)
-    if "accuracy" not in arrays.names:
-        return Classes(labels, codes)
-    _require(arrays, "learnt", "held_out")
-    learnt, held_out = (count(key, _scalar(arrays, key), 0) for key in ("learnt", "held_out"))
-    table = rows("accuracy", _array(arrays, "accuracy", _MAX_SCORES), len(fields(Accuracy)))
-    return Classes(labels, codes, learnt, held_out, tuple(Accuracy(*row) for row in table.tolist()))
+    known: dict[str, Any] = {}
+    if "doubt_limits" in arrays.names:
+        limits = _sequence(arrays, "doubt_limits", _MAX_SCORES)
+        if len(limits) != 2:
+            raise InputError(f"doubt_limits must have 2 values, not {len(limits)}")
+        known["doubt_limits"] = DoubtLimits(*limits)
+    if (key := "random_doubtful") in arrays.names:
+        known[key] = real_number(key, _scalar(arrays, key), 0, 1)
+    if "accuracy" in arrays.names:
+        _require(arrays, "learnt", "held_out")
+        known |= {key: count(key, _scalar(arrays, key), 0) for key in ("learnt", "held_out")}
+        known["accuracy"] = _accuracy(arrays)
+    return Classes(labels, codes, **known)
+
+
+def _accuracy(arrays: Arrays) -> tuple[Accuracy, ...]:
+    table = rows("accuracy", _array(arrays, "accuracy", _MAX_SCORES), _ACCURACY_COLUMNS)
+    if "doubt" in arrays.names:
+        doubt = rows("doubt", _array(arrays, "doubt", _MAX_SCORES), 2)
+        if len(doubt) != len(table):
+            raise InputError(f"doubt has {len(doubt)} rows, but accuracy has {len(table)}")
+        table = np.hstack([table, doubt])
+    return tuple(Accuracy(*row) for row in table.tolist())
 
 
 def _require(arrays: Arrays, *keys: str) -> None:

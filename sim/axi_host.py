@@ -61,7 +61,8 @@ class AxiHost:
 
     def recall(self, network: Network, cues: ArrayLike, *, progress: Progress = silent) -> Recall:
         """With the network that is loaded."""
-        words = registers.cue_words(network.whole_cues(cues))
+        whole = network.whole_cues(cues)
+        words = registers.cue_words(whole)
         size = Geometry(self.build.neurons, self.build.bits, self.build.lanes)
         limit = max_recall_clocks_of_any_shape(size, network.neurons, network.dynamics)
         results = np.zeros((len(words), registers.result_length(network.neurons)), np.uint32)
@@ -72,4 +73,4 @@ class AxiHost:
                 raise BenchFailure("the simulated core gave no result of the right length")
             results[batch] = answers
             progress("Recalling on the RTL", start + len(answers), len(words))
-        return registers.decode_results(network, results)
+        return registers.decode_results(network, results, whole)

@@ -97,7 +97,7 @@ def labelling_network(random_network):
 def assert_equals_model():
     def check(result, network, cues):
         expected = core.recall(network, cues)
-        for name in ("pattern", "state", "settled", "sweeps", "label"):
+        for name in ("pattern", "state", "settled", "sweeps", "label", "doubtful"):
             np.testing.assert_array_equal(getattr(result, name), getattr(expected, name), name)
 
     return check

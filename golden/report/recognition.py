@@ -43,7 +43,14 @@ class ClassReport:
                 (f"{cue}, right labels", score.right_labels, score.nearest_right_labels),
                 (f"{cue}, wrong bits", score.wrong_bits, score.nearest_wrong_bits),
             ):
-                lines.append(f"{title:>28}{ours:>9.1%}{theirs:>19.1%}")
+                lines.append(f"{_row(title, ours)}{theirs:>19.1%}")
+            if score.doubtful is not None and score.sure_and_right is not None:
+                lines.append(_row(f"{cue}, in doubt", score.doubtful))
+                if score.doubtful < 1:
+                    rest = score.sure_and_right / (1 - score.doubtful)
+                    lines.append(_row(f"{cue}, rest right", rest))
+        if classes.random_doubtful is not None:
+            lines.append(_row("random cues, in doubt", classes.random_doubtful))
         return lines + [f"To improve: {advice}" for advice in self._advice()]
 
     def _advice(self) -> list[str]:
@@ -56,3 +63,7 @@ class ClassReport:
         ample = min(self.network.visible + USUAL_HIDDEN, MAX_NEURONS)
         more = [f"use more hidden neurons, with --neurons {ample}"] * (self.network.neurons < ample)
         return [*more, "give more examples of each label"]
+
+
+def _row(title: str, share: float) -> str:
+    return f"{title:>28}{share:>9.1%}"

@@ -15,9 +15,8 @@ from ternfield.support.progress import Progress
 
 from . import detectors, tuning
 from .bptt import BpttTrainer
-from .cost import cheapest_dynamics
 from .layout import Layout
-from .validation import ValidationSet
+from .validation import ValidationSet, cheapest_dynamics
 
 _CLOSED_FORMS = {"projection": projection, "storkey": storkey, "hebb": hebb}
 

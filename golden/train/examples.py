@@ -15,6 +15,7 @@ from ternfield.support.progress import Progress
 
 from . import tuning
 from .augmentation import random_warps, training_cues
+from .calibration import with_doubt_limits
 from .classifier import ClassTrainer
 from .metrics import accuracy
 
@@ -41,6 +42,8 @@ def learn_classes(
     training = _Training(classes, neurons, bits, _dynamics(given), random, progress)
     learnt, held_out = _Examples(flat, index).split(random)
     network = training.fit("Learning classes", learnt, training.choose_schedule(learnt, shape))
+    classes = with_doubt_limits(network, classes, held_out.pictures, random.spawn(1)[0])
+    network = replace(network, classes=classes)
 
     known, unseen = ((part.pictures, names[part.classes]) for part in (learnt, held_out))
     scores = tuple(accuracy(network, known, unseen, share, random) for share in _REPORTED_NOISE)

@@ -70,10 +70,13 @@ def accuracy(
     cues = invert(pictures, share, seed)
     result = core.recall(network, cues)
     found = nearest(known[0], cues)[0]
+    assert result.doubtful is not None
     return Accuracy(
         flipped=share,
         right_labels=float(np.mean(result.label == labels)),
         wrong_bits=float(np.mean(result.pattern != pictures)),
         nearest_right_labels=float(np.mean(known[1][found] == labels)),
         nearest_wrong_bits=float(np.mean(known[0][found] != pictures)),
+        doubtful=float(np.mean(result.doubtful)),
+        sure_and_right=float(np.mean(~result.doubtful & (result.label == labels))),
     )

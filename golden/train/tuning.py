@@ -39,7 +39,7 @@ TRAINED_DYNAMICS = (Dynamics(decay=2, gain=1.75), Dynamics(decay=2, gain=1))
 TRIAL_CHECKPOINTS = 2
 """Both are trained this far and only the leader goes on, which saves most of a second run."""
 
-# Making the recall cheap: cost.py
+# Making the recall cheap: validation.py
 
 SHORTENING_CUES = 2400
 """More than for validation, since a shorter wait loses only a few recalls in a thousand."""
@@ -201,3 +201,14 @@ VISIBLE_WIDTH, FREE_WIDTH, LABEL_WIDTH = 8, 0.53, 0.47
 """The field that counts as clear. The last two sum many inputs, so are times the root of those."""
 PICTURE_LOSS, CODE_LOSS, SOFTMAX_SHARPNESS = 8, 3, 3
 """They trade a clean picture against a right label; the softmax parts codes that are confused."""
+
+# Doubt: calibration.py
+
+DOUBTED_EXAMPLES, SAFETY_DEVIATIONS = 0.1, 2
+"""At most, of fresh clean ones. Those kept out are a small sample, so the limits leave a margin."""
+TRUSTED_RANDOM_CUES = 0.03
+"""At most. This leaves a margin to the 5% that users may expect."""
+TRUSTED_NOISE, TRUSTED_NOISY_CUES = 0.1, 0.99
+"""The network is meant to clean this much noise, so doing that should seldom raise doubt."""
+CALIBRATION_CUES = 2000
+"""They measure those few per cent to within about half a point."""

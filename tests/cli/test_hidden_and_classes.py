@@ -3,6 +3,7 @@
 import json
 import runpy
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from PIL import Image
 
 import ternfield
 from ternfield.cli.main import main
+from ternfield.host.pictures import save_png
 
 SHAPES = {"bar": np.indices((4, 4))[0] == 1, "pole": np.indices((4, 4))[1] == 2}
 LABELS = ["bar", "pole"] * 6
@@ -35,7 +37,7 @@ def test_users_give_and_get_only_their_own_bits(run):
     said = run("recall net.npz many.npy --flip 0.2 --json --plot a.png --plot-sweeps b.png")
     results = json.loads(said.out)
     assert [result["pattern"] for result in results] == patterns.reshape(80, -1).tolist()
-    assert len(results[0]["state"]) == 256 and "label" not in results[0]
+    assert len(results[0]["state"]) == 256 and not {"label", "doubtful"} & set(results[0])
     assert np.array_equal(ternfield.read_patterns("net.npz").values, patterns)
 
 
@@ -44,7 +46,8 @@ def test_unused_neurons_are_mentioned(run):
 
 
 @pytest.mark.parametrize("source", ["examples.npz", "examples.csv", "folder"])
-def test_classes_from_every_source_of_labels(run, source):
+def test_classes_from_every_source_of_labels(run, source, monkeypatch):
+    monkeypatch.setattr("ternfield.golden.train.tuning.CLASS_STEP_RANGE", (100, 100))
     rows = [["label", *(f"p{at}" for at in range(16))]]
     for at, (label, example) in enumerate(zip(LABELS, EXAMPLES, strict=True)):
         rows.append([label, *map(str, example.ravel())])
@@ -54,10 +57,33 @@ def test_classes_from_every_source_of_labels(run, source):
     trained = run(f"train {source} --classes --neurons 40 -o net.npz")
     assert "Learnt 2 labels from 10 examples" in trained.out
     assert "settle" not in trained.err
-    results = json.loads(run("recall net.npz bare.npy --json --plot-sweeps a.png").out)
+    results = json.loads(run("recall net.npz bare.npy --json").out)
     assert [result["label"] for result in results] == LABELS
     assert all(result["settled"] for result in results)
-    assert "12 of 12 got the label" in run("recall net.npz examples.npz --plot b.png").out
+    assert "12 of 12 got the label" in run("recall net.npz examples.npz").out
+
+
+def test_doubt_is_shown_in_every_form(run, labelling_network, monkeypatch):
+    network, cues = labelling_network
+    expected = ternfield.recall(network, cues)
+    ternfield.save_network(network, "net.npz")
+    labels = np.where(np.arange(12) == 1, "c" if expected.label[1] == "a" else "a", expected.label)
+    np.savez("cues.npz", patterns=cues, labels=labels)
+    results = json.loads(run("recall net.npz cues.npz --json --plot-sweeps a.png").out)
+    assert [result["doubtful"] for result in results] == expected.doubtful.tolist()
+    assert [result["label"] for result in results] == expected.label.tolist()
+
+    plot = Mock(wraps=save_png)
+    monkeypatch.setattr("ternfield.cli.recall.save_png", plot)
+    lines = run("recall net.npz cues.npz --plot b.png").out.splitlines()
+    for texts in lines[:12], plot.call_args.kwargs["captions"]:
+        assert [", doubtful" in text for text in texts] == expected.doubtful.tolist()
+    sure = (~expected.doubtful).sum()
+    assert lines[12:] == [
+        f"12 cues: 12 labelled, {12 - sure} of them doubtful",
+        "11 of 12 got the label that their file gives",
+        f"{sure - 1} of the {sure} that are not doubtful got it",
+    ]
 
 
 @pytest.mark.parametrize(

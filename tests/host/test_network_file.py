@@ -1,13 +1,14 @@
 import io
 import pickle
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ternfield.golden import core
-from ternfield.golden.classes import Accuracy
+from ternfield.golden.classes import Accuracy, DoubtLimits
 from ternfield.golden.network import Dynamics, Network
 from ternfield.host.network_file import load_network, save_network
 from ternfield.support.errors import InputError
@@ -56,6 +57,22 @@ def test_saving_writes_the_oldest_version_that_serves_to_exactly_the_path_given(
         assert new["weights"].dtype == np.int8
 
 
+def test_a_file_without_limits_of_doubt_gets_the_usual_ones():
+    result = core.recall(load_network(VERSION_2), [[1, -1], [0, 0]])
+    assert result.doubtful.tolist() == [False, True]
+
+
+def test_doubt_is_kept_under_keys_that_released_readers_ignore(tmp_path):
+    network = load_network(VERSION_2)
+    score = replace(network.classes.accuracy[0], doubtful=0.5, sure_and_right=0.25)
+    doubt = {"accuracy": (score,), "doubt_limits": DoubtLimits(1, 2), "random_doubtful": 0.75}
+    save_network(replace(network, classes=replace(network.classes, **doubt)), tmp_path / "net")
+    loaded = load_network(tmp_path / "net").classes
+    assert {key: getattr(loaded, key) for key in doubt} == doubt
+    with np.load(VERSION_2) as old, np.load(tmp_path / "net") as new:
+        assert all(np.array_equal(new[key], old[key]) for key in old)
+
+
 @pytest.mark.parametrize("threshold", [None, 0])
 def test_a_network_without_patterns_survives(tmp_path, threshold):
     weights = np.random.default_rng(0).integers(-128, 128, (1024, 1024))
@@ -96,6 +113,10 @@ def test_bad_contents_are_refused(tmp_path, change, message):
         ({"label_codes": np.zeros((2, 2))}, "only -1 and"),
         ({"class_labels": ["one"]}, "do not fit 1 labels"),
         ({"accuracy": [1, 2]}, "accuracy must have 5 values"),
+        ({"doubt_limits": [1, 2, 3]}, "doubt_limits must have 2 values"),
+        ({"doubt_limits": [1, -2]}, "changed_bits must be"),
+        ({"doubt": np.zeros((3, 2))}, "doubt has 3 rows, but accuracy has 1"),
+        ({"random_doubtful": 2}, "random_doubtful must be"),
     ],
 )
 def test_a_bad_hidden_part_is_refused(tmp_path, change, message):

@@ -8,8 +8,7 @@ from ternfield.golden.noise import flip
 from ternfield.golden.quantize import quantize
 from ternfield.golden.rules import projection
 from ternfield.golden.train import train
-from ternfield.golden.train.cost import cheapest_dynamics, recall_cost
-from ternfield.golden.train.validation import ValidationSet
+from ternfield.golden.train.validation import ValidationSet, cheapest_dynamics, recall_cost
 
 PATTERNS = np.random.default_rng(0).choice(np.int8([-1, 1]), (64, 256))
 
