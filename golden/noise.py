@@ -52,6 +52,16 @@ def erase(patterns: ArrayLike, share: float, seed: Seed) -> NDArray[np.int8]:
     return _multiply_some(patterns, share, seed, 0)
 
 
+def lose_ones(
+    patterns: NDArray[np.int8], share: float | NDArray[np.float64], seed: Seed
+) -> NDArray[np.int8]:
+    """A copy of flat patterns, with round(share·K) of each one's K ones turned to −1."""
+    ones = patterns > 0
+    order = np.where(ones, generator(seed).random(ones.shape), 1).argsort(axis=1)
+    lost = order.argsort(axis=1) < np.rint(share * ones.sum(axis=1, keepdims=True))
+    return np.where(lost, np.int8(-1), patterns)
+
+
 def generator(seed: Seed) -> np.random.Generator:
     """The random generator for a user's seed."""
     if isinstance(seed, np.random.Generator):

@@ -11,6 +11,8 @@ from ternfield.support.errors import InputError
 from .network import MAX_NEURONS, MIN_NEURONS
 
 _BLOCK_ENTRIES = 2**21
+_BITS_PER_ONE = 9
+"""Codes with a tenth of their bits on are sparse, and glyphs, from about an eighth, are not."""
 
 
 def as_patterns(patterns: ArrayLike) -> NDArray[np.int8]:
@@ -44,6 +46,13 @@ def first_copies(patterns: NDArray[np.int8]) -> NDArray[np.intp]:
 def distinct(patterns: NDArray[np.int8]) -> NDArray[np.int8]:
     """The patterns without their repeats."""
     return patterns[np.unique(first_copies(patterns))]
+
+
+def is_sparse(patterns: NDArray[np.int8]) -> bool:
+    """Whether so few bits are +1 that flips at random would hardly ever hit one."""
+    ones = np.count_nonzero(patterns > 0, axis=1)
+    # A pattern with a single one has none to spare.
+    return bool(ones.max() > 1 and _BITS_PER_ONE * ones.sum() <= patterns.size)
 
 
 def in_turn(

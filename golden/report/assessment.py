@@ -7,8 +7,8 @@ import numpy as np
 
 from ternfield.golden import core
 from ternfield.golden.network import MAX_NEURONS, Network
-from ternfield.golden.noise import erase, generator
-from ternfield.golden.patterns import distinct, first_copies
+from ternfield.golden.noise import erase, generator, lose_ones
+from ternfield.golden.patterns import distinct, first_copies, is_sparse
 from ternfield.golden.train.layout import plan
 from ternfield.golden.train.metrics import Rates, measure
 from ternfield.golden.train.tuning import MOST_FEATURES
@@ -21,6 +21,7 @@ from .recognition import ClassReport
 _CUES = 500
 _FLIPPED_SHARES = (0.05, 0.1, 0.2)
 _UNKNOWN_SHARE = 0.3
+_LOST_SHARES = (0.2, 0.4)
 _MOST_NAMED = 5
 _CLOSED_FORMS = ("hebb", "storkey", "projection")
 _POOR_RECALL, _USELESS_RECALL = 0.9, 0.5
@@ -41,6 +42,8 @@ class Report:
         unstable: the indices of those that did not settle on themselves.
         flipped, unknown: the rates for each share of damaged bits. A share that comes to less
             than one bit is left out.
+        ones_lost: the same for each share of the ones that a cue lacks; empty unless the
+            patterns are sparse.
     """
 
     checked: int
@@ -49,6 +52,7 @@ class Report:
     unknown: dict[float, Rates]
     _network: Network = field(repr=False)
     _likeness: Likeness = field(repr=False)
+    ones_lost: dict[float, Rates] = field(default_factory=dict)
 
     @property
     def warning(self) -> str | None:
@@ -96,6 +100,9 @@ class Report:
     def _recall_table(self) -> list[str]:
         rows = [(f"{share:.0%} flipped", rates) for share, rates in self.flipped.items()]
         rows += [(f"{share:.0%} unknown", rates) for share, rates in self.unknown.items()]
+        rows += [
+            (f"{share:.0%} of the ones lost", rates) for share, rates in self.ones_lost.items()
+        ]
         return [
             f"Exact recall, {_CUES} cues each:  network  nearest neighbour",
             *(
@@ -118,6 +125,7 @@ class Report:
 
     def _advice(self) -> list[str]:
         usual = [rates.recall for share, rates in self.flipped.items() if share <= 0.1]
+        usual += [rates.recall for rates in self.ones_lost.values()]
         if self.warning is None and min(usual, default=1) >= _POOR_RECALL:
             return self._more_neurons()
         network, dynamics = self._network, self._network.dynamics
@@ -145,7 +153,8 @@ class Report:
 
     def _more_neurons(self) -> list[str]:
         network = self._network
-        gaps = [rates.nearest - rates.recall for rates in self.flipped.values()]
+        damaged = [*self.flipped.values(), *self.ones_lost.values()]
+        gaps = [rates.nearest - rates.recall for rates in damaged]
         if network.patterns is None or (max(gaps, default=0) < _FAR_BEHIND and not self.unstable):
             return []
         patterns = distinct(network.patterns)
@@ -183,6 +192,12 @@ def assess(network: Network, seed: int = 0) -> Report | ClassReport:
         if round(share * network.visible)
     }
     unknown = measure(network, _UNKNOWN_SHARE, damage=erase, cues=_CUES, seed=random)
+    most_ones = np.count_nonzero(patterns > 0, axis=1).max() if is_sparse(distinct(patterns)) else 0
+    ones_lost = {
+        share: measure(network, share, damage=lose_ones, cues=_CUES, seed=random)
+        for share in _LOST_SHARES
+        if round(share * most_ones)
+    }
     return Report(
         len(checked),
         tuple(checked[~stable].tolist()),
@@ -190,6 +205,7 @@ def assess(network: Network, seed: int = 0) -> Report | ClassReport:
         {_UNKNOWN_SHARE: unknown},
         network,
         likeness(patterns),
+        ones_lost,
     )
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ternfield.golden.noise import lose_ones
+
 from . import tuning
 
 
@@ -11,17 +13,26 @@ def training_cues(
     noise: float,
     random: np.random.Generator,
     *,
+    sparse: bool = False,
     erased_cues: float = tuning.ERASED_CUES,
     erased_per_flipped: float = tuning.ERASED_PER_FLIPPED,
 ) -> NDArray[np.int8]:
-    """Cues with up to `noise` flipped. The first are clean, and the last partly unknown."""
+    """Cues with up to `noise` flipped. The first are clean, and the last partly unknown.
+
+    If the patterns are `sparse`, those after the clean ones have lost ones instead.
+    """
     clean, erased = int(len(answers) * tuning.CLEAN_CUES), int(len(answers) * erased_cues)
     shares = noise * random.uniform(tuning.LIGHTEST_NOISE, 1, (len(answers), 1))
     shares[:clean] = 0
     shares[-erased:] = np.minimum(shares[-erased:] * erased_per_flipped, tuning.MOST_ERASED)
     damage = (random.random(answers.shape, np.float32) < shares).astype(np.int8)
     damage[:-erased] *= 2
-    return answers * (1 - damage)
+    cues: NDArray[np.int8] = answers * (1 - damage)
+    if sparse:
+        rows = slice(clean, clean + int(len(answers) * tuning.SPARSE_CUES))
+        lost = tuning.MOST_ONES_LOST * random.uniform(tuning.LIGHTEST_NOISE, 1, shares[rows].shape)
+        cues[rows] = lose_ones(answers[rows], lost, random)
+    return cues
 
 
 def random_warps(shape: tuple[int, ...], random: np.random.Generator) -> NDArray[np.intp]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.patterns import nearest
+from ternfield.golden.patterns import is_sparse, nearest
 
 from . import tuning
 from .adam import Adam, Floats, clip_to_bits
@@ -46,7 +46,7 @@ class BpttTrainer:
         self.dynamics = dynamics
         self._steps_done = 0
         self._steps = steps
-        self._patterns = patterns
+        self._patterns, self._sparse = patterns, is_sparse(patterns)
         self._random = np.random.default_rng(seed)
         self._bits = bits
         bias_neurons = min(tuning.FEATURE_BIAS_NEURONS, hidden // tuning.FEATURES_PER_BIAS_NEURON)
@@ -101,7 +101,7 @@ class BpttTrainer:
         answers = self._random.integers(count, size=self._batch)
         answers[: len(self._unstable)] = self._unstable
         originals = self._patterns[answers]
-        cues = training_cues(originals, self._noise, self._random)
+        cues = training_cues(originals, self._noise, self._random, sparse=self._sparse)
         if count <= tuning.MOST_RELABELLED_LOAD * neurons:
             # Noise can carry a cue nearer to another pattern, which is then the right answer.
             index, overlap = nearest(self._patterns, cues)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.patterns import nearest
+from ternfield.golden.patterns import is_sparse, nearest
 
 from . import tuning
 from .adam import Floats
@@ -44,7 +44,7 @@ class DetectorTrainer:
     def __init__(
         self, patterns: NDArray[np.int8], bits: int, layout: Layout, random: np.random.Generator
     ) -> None:
-        self._patterns, self._random = patterns, random
+        self._patterns, self._sparse, self._random = patterns, is_sparse(patterns), random
         speed = min(tuning.DETECTOR_USUAL_NEURONS / layout.neurons, 1)
         self.steps = self._steps_left = round(tuning.DETECTOR_STEPS * speed)
         self._wiring = wiring = _Wiring(patterns, bits, layout)
@@ -78,6 +78,7 @@ class DetectorTrainer:
             self._patterns[batch],
             tuning.DETECTOR_NOISE,
             self._random,
+            sparse=self._sparse,
             erased_cues=tuning.DETECTOR_ERASED_CUES,
             erased_per_flipped=tuning.DETECTOR_MOST_UNKNOWN / tuning.DETECTOR_NOISE,
         )

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ternfield.golden.network import MAX_NEURONS, Network
-from ternfield.golden.patterns import distinct
+from ternfield.golden.noise import Damage
+from ternfield.golden.patterns import distinct, is_sparse
 from ternfield.support.progress import Progress
 
 from . import tuning
@@ -120,7 +121,9 @@ class BestSoFar:
 
     def __init__(self, first: Network, patterns: NDArray[np.int8], seed: int) -> None:
         self._patterns, self._seed = patterns, seed
-        self._tolerance = np.array([loss for _, _, loss in tuning.COMPARISON_LEVELS])
+        self._levels: list[tuple[Damage, float, float]] = [*tuning.COMPARISON_LEVELS]
+        self._levels += tuning.SPARSE_COMPARISON_LEVELS if is_sparse(patterns) else ()
+        self._tolerance = np.array([loss for _, _, loss in self._levels])
         self.network = first
         self._rates, self._nearest = self._measure(first)
         self._most = self._rates
@@ -141,6 +144,6 @@ class BestSoFar:
         clean = min(len(self._patterns), many)
         levels = [
             measure(listed, share, damage=damage, cues=many if share else clean, seed=self._seed)
-            for damage, share, _ in tuning.COMPARISON_LEVELS
+            for damage, share, _ in self._levels
         ]
         return np.array([(level.recall, level.nearest) for level in levels]).T

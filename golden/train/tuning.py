@@ -5,7 +5,7 @@ networks that users get, and the tables of docs/measured-recall.md.
 """
 
 from ternfield.golden.network import Dynamics
-from ternfield.golden.noise import erase, invert
+from ternfield.golden.noise import erase, invert, lose_ones
 
 # Choosing among candidate networks: validation.py and candidates.py
 
@@ -19,6 +19,8 @@ CLEAN_WEIGHT = 0.3
 """Stable patterns, and recall from 10% flipped, count most: the report judges a network by them."""
 HARD_VALIDATION_MIX = ((invert, 0.2, 1 / 2, 0.3), (invert, 0.3, 1 / 2, 0.1))
 """Added for networks with hidden neurons, which differ most under heavy noise."""
+SPARSE_VALIDATION_MIX = ((lose_ones, 0.2, 1 / 4, 0.2), (lose_ones, 0.4, 1 / 2, 0.4))
+"""Added for sparse patterns, whose cues more often lack ones than gain them. Shares of the ones."""
 TIE_BREAK_WEIGHT = 1e-4
 """Of the share of right bits. It is too small to outweigh one cue that is recalled exactly."""
 TARGET_SCORE, HARD_TARGET_SCORE = 0.995, 0.999
@@ -56,6 +58,8 @@ LIGHTEST_NOISE = 0.25
 """Of the heaviest in a batch. A range keeps a network from fitting one level of noise."""
 ERASED_PER_FLIPPED, MOST_ERASED = 3, 0.75
 """An unknown bit does less harm than a wrong one, so cues get more, but some bits must be left."""
+SPARSE_CUES, MOST_ONES_LOST = 1 / 4, 0.6
+"""With sparse patterns, a share of a batch that loses ones, some more than validation asks."""
 WARPS, WARPED_SHARE = 1000, 0.7
 """Warps come from a table, which is quick. Some examples stay as they are, like real cues."""
 WARP_STRETCH, WARP_SHIFT = 0.08, 0.032
@@ -133,6 +137,8 @@ COMPARISON_LEVELS = (  # damage, share of the bits, the loss that is put down to
     (erase, 0.3, 0.01),
 )
 """A larger network may be behind at no level, and it takes many cues to see half a point."""
+SPARSE_COMPARISON_LEVELS = ((lose_ones, 0.4, 0.005),)
+"""Added for sparse patterns, as in validation."""
 
 # Detectors: layout.py and detectors.py. Weights are given for 4 bits.
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
-from ternfield.golden.noise import invert
-from ternfield.golden.patterns import in_turn, nearest
+from ternfield.golden.noise import Damage, invert
+from ternfield.golden.patterns import in_turn, is_sparse, nearest
 
 from . import tuning
 
@@ -30,9 +30,11 @@ class ValidationSet:
         *,
         hard: bool = False,
     ) -> None:
-        mix = tuning.VALIDATION_MIX + (tuning.HARD_VALIDATION_MIX if hard else ())
-        parts = [(invert, 0.0, min(len(patterns), size), tuning.CLEAN_WEIGHT)]
-        parts += [(damage, share, int(size * part), weight) for damage, share, part, weight in mix]
+        mix: list[tuple[Damage, float, float, float]] = [*tuning.VALIDATION_MIX]
+        mix += tuning.HARD_VALIDATION_MIX if hard else ()
+        mix += tuning.SPARSE_VALIDATION_MIX if is_sparse(patterns) else ()
+        parts = [(damage, share, int(size * part), weight) for damage, share, part, weight in mix]
+        parts.insert(0, (invert, 0.0, min(len(patterns), size), tuning.CLEAN_WEIGHT))
         answers, cues, weights = [], [], []
         for damage, share, count, weight in parts:
             answers.append(in_turn(patterns, count, random))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ternfield
-from ternfield.golden.noise import erase, flip
+from ternfield.golden.noise import erase, flip, lose_ones
 from ternfield.support.errors import InputError
 
 
@@ -41,6 +41,14 @@ def test_tiny_patterns_are_trained_without_that_warning(recwarn):
 def test_every_bit_is_as_likely_to_flip():
     often = (flip(np.ones((20_000, 20)), 0.25, 0) < 0).mean(axis=0)
     assert np.abs(often - 0.25).max() < 0.015
+
+
+def test_each_pattern_loses_its_share_of_ones_and_gains_none():
+    patterns = np.tile(np.where(np.arange(20) < [[0], [1], [5], [10]], 1, -1), (500, 1))
+    cues = lose_ones(patterns.astype(np.int8), 0.4, 0)
+    assert (cues <= patterns).all()
+    assert (cues != patterns).sum(axis=1).tolist() == [0, 0, 2, 4] * 500
+    assert np.abs((cues[2::4, :5] < 0).mean(axis=0) - 0.4).max() < 0.07
 
 
 def test_unknown_bits_stay_unknown():

@@ -1,13 +1,16 @@
 import tracemalloc
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from ternfield.golden.classes import Accuracy
 from ternfield.golden.network import Dynamics, Network, Recall
 from ternfield.golden.noise import erase
 from ternfield.golden.report.assessment import assess
 from ternfield.golden.report.naming import Match, identify
+from ternfield.golden.train import tuning
 from ternfield.golden.train.metrics import Rates, measure
 from ternfield.golden.train.search import train
 from ternfield.support.errors import InputError
@@ -144,3 +147,32 @@ def test_a_weak_rule_is_blamed_when_the_load_is_fair():
 def test_a_sweep_limit_that_nothing_can_meet_is_blamed():
     report = assess(train(random_patterns(2, 64), rule="hebb", max_sweeps=3))
     assert "sweep limit" in report.lines()[-1]
+
+
+def test_sparse_patterns_are_also_tried_with_ones_lost():
+    patterns = np.where(np.arange(60) // 5 == np.arange(4)[:, None], 1, -1)
+    report = assess(echo(patterns))
+    assert report.ones_lost == dict.fromkeys((0.2, 0.4), Rates(recall=0, settled=1, nearest=1))
+    assert " ".join(report.lines()[7].split()) == "40% of the ones lost 0.0% 100.0%"
+    assert assess(echo(-patterns)).ones_lost == {}
+
+
+def test_the_report_on_classes_gives_the_doubt_where_it_is_known(labelling_network):
+    def doubt_lines(doubt, random=None):
+        network, score = labelling_network[0], Accuracy(0, 0.9, 0, 0.9, 0, *doubt)
+        classes = replace(network.classes, accuracy=(score,), random_doubtful=random)
+        lines = assess(replace(network, classes=classes)).lines()
+        return [" ".join(line.split()) for line in lines[4:]]
+
+    assert doubt_lines((0.2, 0.76), 0.99) == [
+        "clean, in doubt 20.0%",
+        "clean, rest right 95.0%",
+        "random cues, in doubt 99.0%",
+    ]
+    assert doubt_lines((1, 0)) == ["clean, in doubt 100.0%"]
+    assert doubt_lines(()) == []
+
+
+def test_the_report_builds_on_training_and_not_the_reverse():
+    for path in Path(tuning.__file__).parent.glob("*.py"):
+        assert "golden.report" not in path.read_text("utf-8"), path.name

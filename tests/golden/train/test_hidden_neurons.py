@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from test_training import letters, one_blas_thread, random_patterns, recall_rate  # noqa: F401
+from test_training import letters, random_patterns, recall_rate
 
 from ternfield.golden import core
 from ternfield.golden.network import Network
@@ -25,6 +25,7 @@ def test_detectors_recall_a_load_that_defeats_a_plain_network(bits):
     assert [(match.kind, match.index) for match in matches] == [("stored", at) for at in range(100)]
 
 
+@pytest.mark.thorough
 def test_the_neurons_that_the_report_asks_for_bring_similar_letters_near_a_search():
     patterns = letters("DejaVuSansMono.ttf", 8, 8, 8)[:12]
     plain = train(patterns)

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from test_training import letters, one_blas_thread, random_patterns  # noqa: F401
+from test_training import letters, random_patterns
 
 from ternfield.golden.network import MAX_NEURONS, Network
 from ternfield.golden.noise import erase, invert

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from test_training import one_blas_thread, random_patterns  # noqa: F401
+from test_training import random_patterns
 
 from ternfield.golden import core
 from ternfield.golden.classes import Classes, label_codes

@@ -5,7 +5,6 @@ import matplotlib
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
-from threadpoolctl import threadpool_limits
 
 from ternfield.golden import core
 from ternfield.golden.network import Dynamics, Network
@@ -17,13 +16,6 @@ from ternfield.golden.train.bptt import BpttTrainer
 from ternfield.golden.train.metrics import measure
 from ternfield.golden.train.search import RULES, train
 from ternfield.support.errors import InputError
-
-
-@pytest.fixture(autouse=True, scope="module")
-def one_blas_thread():
-    """BLAS threads only wait for each other when the tests share the cores."""
-    with threadpool_limits(1):
-        yield
 
 
 def random_patterns(count, neurons, seed=0):
@@ -92,6 +84,7 @@ def test_auto_does_not_train_when_a_closed_form_is_enough():
     assert recall_rate(network, 0.2) == 1
 
 
+@pytest.mark.thorough
 def test_auto_stores_letters_that_defeat_hebb():
     patterns = letters("DejaVuSansMono.ttf", 13, 8, 16)
     assert recall_rate(train(patterns, rule="hebb")) < 0.1
@@ -179,6 +172,7 @@ def test_bad_input_is_refused_before_any_work(patterns, options, cause):
         *(pytest.param(128, 0.99, seed, marks=pytest.mark.slow) for seed in range(3)),
     ],
 )
+@pytest.mark.thorough
 def test_random_patterns_in_256_neurons(count, least, seed):
     assert recall_rate(train(random_patterns(count, 256, seed))) >= least
 

@@ -69,6 +69,7 @@ def test_a_point_depends_on_the_seed_but_not_on_the_rest_of_the_scan():
     assert point.cues == 1000
 
 
+@pytest.mark.thorough
 def test_command_writes_the_same_points_everywhere(points, tmp_path, capsys):
     assert main(["capacity", *FLAGS.split(), "--jobs", "2", "--json", "-o", str(tmp_path)]) == 0
     rows = json.loads(capsys.readouterr().out)
@@ -93,6 +94,7 @@ def test_a_load_is_held_only_if_all_lower_ones_are(recalls, holds):
     assert table(curve, 0.95).splitlines()[2].split()[-1] == holds
 
 
+@pytest.mark.thorough
 def test_dask_gives_identical_results(points, tmp_path, capsys):
     with loopback_cluster(1) as cluster:
         where = ["--scheduler", cluster.scheduler_address]
@@ -116,12 +118,14 @@ def test_a_malformed_address_is_refused(address):
         pass
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_stops_during_the_scan_is_a_clear_error():
     with loopback_cluster(1) as cluster, pytest.raises(ToolError, match="stopped during the scan"):
         with dask_executor(cluster.scheduler_address) as executor:
-            run(replace(SCAN, trials=20), executor, lambda *_: cluster.close())
+            run(replace(SCAN, rules=["hebb"], trials=200), executor, lambda *_: cluster.close())
 
 
+@pytest.mark.thorough
 def test_a_scheduler_without_workers_is_a_clear_error():
     with loopback_cluster(0) as cluster, pytest.raises(ToolError, match="has no workers"):
         with dask_executor(cluster.scheduler_address, timeout=2):
@@ -170,5 +174,6 @@ def test_a_failed_write_leaves_all_the_old_files(tmp_path, monkeypatch):
 
     monkeypatch.setattr("ternfield.cli.capacity.write_plot", fail)
     (tmp_path / "capacity.csv").write_text("old")
-    assert main(["capacity", *FLAGS.split(), "--jobs", "1", "-o", str(tmp_path)]) == 1
+    flags = ["--neurons", "8", "--rule", "hebb", "--bits", "4", "--load", "0.1", "--jobs", "1"]
+    assert main(["capacity", *flags, "-o", str(tmp_path)]) == 1
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"capacity.csv": "old"}
