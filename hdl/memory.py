@@ -120,8 +120,13 @@ class AssociativeMemory(wiring.Component):
         return [{"negative": _number(cue < 0), "unknown": _number(cue == 0)} for cue in batch]
 
     @staticmethod
-    def read_results(network: Network, payloads: Iterable[Any]) -> Recall:
-        """What `ternfield.recall` would return, from payloads of `result` in a simulation."""
+    def read_results(
+        network: Network, payloads: Iterable[Any], cues: ArrayLike | None = None
+    ) -> Recall:
+        """What `ternfield.recall` would return, from payloads of `result` in a simulation.
+
+        Doubt depends on the `cues` too, so without them `doubtful` is None.
+        """
         rows = []
         for payload in payloads:
             pairs = [
@@ -133,7 +138,10 @@ class AssociativeMemory(wiring.Component):
             states = np.packbits(pairs, bitorder="little").view("<u4")
             rows.append([*states, summary.as_bits(), payload["cycles"]])
         words = np.array(rows, np.uint32).reshape(-1, registers.result_length(network.neurons))
-        return registers.decode_results(network, words)
+        batch = None if cues is None else network.whole_cues(cues)
+        if batch is not None and len(batch) != len(words):
+            raise InputError(f"there are {len(batch)} cues for {len(words)} results")
+        return registers.decode_results(network, words, batch)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

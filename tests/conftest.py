@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from ternfield.golden import core
-from ternfield.golden.classes import Classes, label_codes
+from ternfield.golden.classes import Classes, DoubtLimits, label_codes
 from ternfield.golden.network import Dynamics, Network
 
 SYSTEM_PACKAGES = {
@@ -89,7 +89,7 @@ def random_network():
 def labelling_network(random_network):
     """A random network of 24 neurons, half of them hidden, and cues for the other half."""
     network, cues = random_network(0, 24, cues=12)
-    classes = Classes(["a", "b", "c"], label_codes(3, 3))
+    classes = Classes(["a", "b", "c"], label_codes(3, 3), doubt_limits=DoubtLimits(0, 7))
     return replace(network, shape=(), hidden_cue=cues[0, 12:], classes=classes), cues[:, :12]
 
 

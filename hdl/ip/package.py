@@ -9,7 +9,7 @@ import jinja2
 from amaranth import Shape
 from amaranth.lib.wiring import In
 
-from ternfield.golden.network import MAX_SWEEPS, Dynamics
+from ternfield.golden.network import MAX_NEURONS, MAX_SWEEPS, Dynamics
 from ternfield.hdl import registers
 from ternfield.hdl.axi_top import AxiTop
 from ternfield.hdl.designs import Export
@@ -38,6 +38,11 @@ _WITH_A_NETWORK = ("NAME_network.c", "NAME_network.h")
 _WORDS = ("IDENTITY", "BUILD", "STATUS", "DYNAMICS", "SUMMARY", "CONTROL", "EVENTS")
 _CLOCKS_PER_READ = 4
 """The fewest in which the block answers a read and takes the next."""
+_DOUBT_BYTES, _DOUBT_MARK = 5, 68
+"""A gap of this size before the label codes, with this first byte, holds the limits of doubt.
+
+`struct ternfield_network` has no room for them, and older drivers never look there.
+"""
 
 
 def package_files(export: Export) -> dict[str, str]:
@@ -101,6 +106,9 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
         "addresses": [*registers.Register, *registers.SafeRegister],
         "words": {name: getattr(registers, name).described() for name in _WORDS},
         "word_neurons": WORD_NEURONS,
+        "most_cue_words": MAX_NEURONS // WORD_NEURONS,
+        "doubt_bytes": _DOUBT_BYTES,
+        "doubt_mark": _DOUBT_MARK,
         "polls": _longest_work(g) // _CLOCKS_PER_READ + 1,
         "network": network,
         "preloaded": vectors(g, network) if network else None,

@@ -119,9 +119,13 @@ def test_hidden_neurons_are_filled_in_and_stripped(labelling_network, assert_equ
             )
 
     simulate(memory, bench)
-    result = memory.read_results(network, results)
+    result = memory.read_results(network, results, cues)
     assert_equals_model(result, network, cues)
     assert list(result.label) == list(ternfield.recall(network, cues).label)
+    assert set(result.doubtful) == {False, True}
+    assert memory.read_results(network, results).doubtful is None
+    with pytest.raises(ternfield.InputError, match="1 cues for 4 results"):
+        memory.read_results(network, results, cues[0])
 
 
 def test_the_example_recalls_as_the_model_does():

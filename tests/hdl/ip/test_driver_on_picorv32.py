@@ -11,7 +11,7 @@ import pythondata_cpu_picorv32
 
 import ternfield
 from ternfield.cli.main import main
-from ternfield.golden.classes import Classes, label_codes
+from ternfield.golden.classes import Classes, DoubtLimits, label_codes
 from ternfield.hdl import registers
 from ternfield.sim.compiled.verilator import compile_model
 from ternfield.support.tools import run_tool
@@ -32,7 +32,9 @@ class Run:
         """The firmware's line for each cue, according to the model."""
         result = ternfield.recall(self.networks[name], self.cues[name])
         pairs = np.stack([result.pattern, result.state], axis=2).reshape(CUES, -1)
-        lines = np.column_stack([[OK] * CUES, result.sweeps, result.settled, pairs]).tolist()
+        doubtful = [0] * CUES if result.doubtful is None else result.doubtful
+        columns = [[OK] * CUES, result.sweeps, result.settled, doubtful, pairs]
+        lines = np.column_stack(columns).tolist()
         labels = [""] * CUES if result.label is None else result.label
         return [line + list(label.encode()) for line, label in zip(lines, labels, strict=True)]
 
@@ -51,7 +53,7 @@ def compile_firmware(work, cues):
     (work / "cues.h").write_text(header)
     flags = "-march=rv32i -mabi=ilp32 -std=c99 -O2 -Wall -Wextra -Werror -ffreestanding -nostdlib"
     flags += " -I. -Ifirst -Isecond -Wl,--section-start=.init=0,-Ttext=16,--no-relax,-N -o firmware"
-    sources = [DATA / "firmware.c", *work.glob("*/*.c")]
+    sources = [*DATA.glob("**/*.c"), *work.glob("*/*.c")]
     run_tool(["riscv64-unknown-elf-gcc", *flags.split(), *sources, "-lgcc"], work)
     run_tool(["riscv64-unknown-elf-objcopy", "-O", "verilog", "firmware", "firmware.hex"], work)
 
@@ -76,7 +78,9 @@ def networks(random_network):
     second, second_cues = random_network(2, 19, bits=3, cues=CUES, transfer="reverse", decay=1)
     # The label neurons lie across two words. The labels must reach the CPU as they are.
     rng = np.random.default_rng(3)
-    classes = Classes(['a"b\\', "??/*/\n1", "猫7", "%s"], label_codes(4, 5))
+    classes = Classes(
+        ['a"b\\', "??/*/\n1", "猫7", "%s"], label_codes(4, 5), doubt_limits=DoubtLimits(0, 7)
+    )
     second = replace(second, shape=(), hidden_cue=rng.integers(-1, 2, 6), classes=classes)
     cues = {"first": first_cues, "second": second_cues[:, : second.visible]}
     assert len(set(ternfield.recall(second, cues["second"]).label)) > 2
@@ -94,6 +98,8 @@ def test_a_risc_v_drives_the_block(tmp_path, networks):
     compile_firmware(tmp_path, networks[1])
     run = Run(*networks, *simulate(tmp_path))
     check_two_networks(run)
+    check_doubt(run)
+    check_an_older_package(run)
     check_bad_loads(run)
     check_the_interrupt(run)
     check_leftovers(run)
@@ -110,6 +116,17 @@ def check_two_networks(run):
     assert run.lines["load"] == [[OK]] * 5
     assert run.lines["second"] == run.expected("second")
     assert run.lines["first"] == run.expected("first")
+
+
+def check_doubt(run):
+    doubtful = [line[3] for line in run.expected("second")]
+    assert set(doubtful) == {0, 1}
+    assert run.lines["two halves"] == [[OK, OK, flag] for flag in doubtful]
+
+
+def check_an_older_package(run):
+    assert run.lines["released program"] == [[0]]
+    assert [line[:4] for line in run.lines["released network"]] == [[OK, 3, 1, 0], [OK, 3, 1, 1]]
 
 
 def check_bad_loads(run):

@@ -3,6 +3,7 @@
 #include "cues.h"
 #include "first_driver.h"
 #include "first_network.h"
+#include "released/old_network.h"
 #include "second_driver.h"
 #include "second_network.h"
 #include "ternfield_registers.h"
@@ -48,12 +49,39 @@ static void recall(const char *title, const struct ternfield_network *network, c
         return;
     number(result.sweeps);
     number(result.settled);
+    number(result.doubtful);
     for (uint32_t at = 0; at < network->visible; at++) {
         number(pattern[at]);
         number(state[at]);
     }
     for (const char *byte = result.label; byte && *byte; byte++)
         number((uint8_t)*byte);
+}
+
+int released_program(volatile void *base);
+
+static void older_package(void)
+{
+    static const int8_t cues[2][2] = {{1, -1}, {-1, 0}};
+    report("released program", released_program(BLOCK));
+    for (int at = 0; at < 2; at++)
+        recall("released network", &old_network, cues[at]);
+}
+
+/* The cue is overwritten before the result is taken. */
+static void doubt_in_two_halves(void)
+{
+    for (int at = 0; at < CUES; at++) {
+        struct ternfield_result result;
+        int8_t cue[second_visible];
+        for (int bit = 0; bit < second_visible; bit++)
+            ((volatile int8_t *)cue)[bit] = second_cues[at][bit];
+        report("two halves", first_begin_recall(&block, &second_network, cue));
+        for (int bit = 0; bit < second_visible; bit++)
+            ((volatile int8_t *)cue)[bit] = 0;
+        number(first_end_recall(&block, &second_network, 0, 0, &result));
+        number(result.doubtful);
+    }
 }
 
 static void two_networks(void)
@@ -70,6 +98,8 @@ static void two_networks(void)
     report("load", first_load(&block, &second_network));
     for (int at = 0; at < CUES; at++)
         recall("second", &second_network, second_cues[at]);
+    doubt_in_two_halves();
+    older_package();
     report("load", first_load(&block, &first_network));
     for (int at = 0; at < CUES; at++)
         recall("first", &first_network, first_cues[at]);
