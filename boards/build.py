@@ -4,6 +4,7 @@ import gzip
 import json
 import shutil
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,15 +14,17 @@ from ternfield.hdl.loader.image import Image, memory_image
 from ternfield.support.atomic import check_writable
 from ternfield.support.errors import InputError, ToolError
 from ternfield.support.progress import Progress, silent
+from ternfield.support.text import counted
 
 from .clocks import oscillator_mhz
 from .families import FAMILIES
+from .hold import read_holds
 from .manifest import FORMAT_VERSION, MANIFEST_FILE, NETLIST_FILE, Manifest, digest, write_build
 from .patch import with_network
 from .plan import Plan
 from .project import make_project
 from .ram_map import locate, placeholder_image
-from .toolchain import LOGS, Crowded, DoesNotFit, Flow, Report, vendor_build
+from .toolchain import LOGS, Crowded, DoesNotFit, Flow, HoldViolation, Report, vendor_build
 
 _SEEDS = 3
 _WITHIN_LUCK = 0.92
@@ -145,28 +148,55 @@ def _close_timing(
         flow = Flow(plan, image, work)
         progress("Synthesising (the tools take a few minutes more on their first run)", 0, 0)
         flow.synthesise()
-        best = 0.0
-        for seed in range(plan.seed, plan.seed + _SEEDS):
-            progress(f"Placing and routing for {plan.mhz:g} MHz with seed {seed}", 0, 0)
-            try:
-                report = flow.place_and_route(seed)
-            except Crowded:
-                if best or seed < plan.seed + _SEEDS - 1:
-                    continue
-                raise
+        # A clock of the user's choice may go without the margin, and `timing_notes` then says so.
+        needed, best = plan.mhz if plan.clock_is_fixed else plan.target_mhz, 0.0
+        for seed, report in _placements(plan, flow, progress):
             best = max(best, report.fmax_mhz or 0)
-            if best >= plan.mhz:
+            if best >= needed:
                 return replace(plan, seed=seed), flow, report
-            if best < _WITHIN_LUCK * plan.mhz:
+            if best < _WITHIN_LUCK * needed:
                 break
-        failed, slower = plan, None if plan.clock_is_fixed else plan.slowed_to(0.98 * best)
+        reliable = best * plan.trusted_share
+        slower = None if plan.clock_is_fixed else plan.slowed_to(0.98 * reliable)
         if slower is None:
             break
         plan = slower
     raise ToolError(
         f"the design misses timing on {plan.board.name}: it reaches {best:.1f} of "
-        f"{failed.mhz:g} MHz; reduce --clock-mhz, --lanes or --bits"
+        f"{needed:g} MHz; reduce --clock-mhz, --lanes or --bits"
     )
+
+
+def _placements(plan: Plan, flow: Flow, progress: Progress) -> Iterator[tuple[int, Report]]:
+    """The seeds that route with no hold violation. If there is none, the last one's error."""
+    errors: list[ToolError] = []
+    for seed in range(plan.seed, plan.seed + _SEEDS):
+        progress(f"Placing and routing for {plan.mhz:g} MHz with seed {seed}", 0, 0)
+        try:
+            report = flow.place_and_route(seed)
+        except (Crowded, HoldViolation) as error:
+            errors.append(error)
+        else:
+            yield seed, report
+    if len(errors) == _SEEDS:
+        raise errors[-1]
+
+
+def timing_notes(manifest: Manifest, directory: Path) -> Iterator[str]:
+    """What the owner of a finished build should know beside its Fmax."""
+    family, log = FAMILIES.get(manifest.family), directory / LOGS["top.tim"]
+    if family and manifest.fmax_mhz and family.trusted_share < 1:
+        reliable = family.trusted_share * manifest.fmax_mhz
+        side = "within" if manifest.clock_mhz <= reliable else "ABOVE"
+        yield (
+            f"this chip's timing model is optimistic, so rely on {family.trusted_share:.0%} of it: "
+            f"the clock is {side} those {reliable:.1f} MHz"
+        )
+    if log.is_file() and (count := read_holds(log.read_text(errors="replace")).reported):
+        yield (
+            f"nextpnr reports {counted(count, 'hold violation')} in {log.name}, "
+            "but by the delays printed there every such path meets its hold time"
+        )
 
 
 def _keep_logs(work: Path, directory: Path) -> None:

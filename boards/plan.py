@@ -14,6 +14,7 @@ from ternfield.support.errors import InputError
 
 from .catalog import Board, Preset
 from .clocks import clocks, fast_rate, makes_baud, oscillator_mhz
+from .families import FAMILIES
 from .families.family import Pll
 from .sizing import Wish, buffer_bytes, fitted, most_neurons
 
@@ -40,6 +41,16 @@ class Plan:
     clock_is_fixed: bool = False
     baud_is_fixed: bool = False
     plainer: Geometry | None = None
+
+    @property
+    def trusted_share(self) -> float:
+        family = FAMILIES.get(self.board.family)
+        return family.trusted_share if family else 1.0
+
+    @property
+    def target_mhz(self) -> float:
+        """What the timing report should allow, for the clock to have its margin."""
+        return round(self.mhz / self.trusted_share, 3)
 
     @property
     def divisor(self) -> int:

@@ -64,6 +64,8 @@ def make_platform(name: str, uart: Pinout | None = None) -> Any:
     elif ("uart", 0) not in platform.resources:
         raise NoLink(f"{name} has no resource 'uart'; name the link's pins with --uart RX,TX")
 
+    if family_of(platform) == "gowin":
+        _use_himbaechel(platform)
     modules = {base.__module__ for base in kind.__mro__}
     if "amaranth_boards.icebreaker" in modules:
         platform.add_resources(platform.break_off_pmod)  # The main board has only two LEDs.
@@ -87,6 +89,17 @@ def family_of(platform: Any) -> str:
 
 def link_resource(platform: Any) -> str:
     return LINK if (LINK, 0) in platform.resources else "uart"
+
+
+def _use_himbaechel(platform: Any) -> None:
+    """Amaranth's scripts call nextpnr-gowin, which nextpnr has replaced."""
+
+    def renewed(text: str) -> str:
+        text = text.replace("nextpnr-gowin", "nextpnr-himbaechel-gowin")
+        return re.sub(r"--(family|cst) ", r"--vopt \1=", text)
+
+    for name in ("_apicula_required_tools", "_apicula_command_templates"):
+        setattr(platform, name, [renewed(text) for text in getattr(platform, name)])
 
 
 def _add_link(platform: Any, name: str, uart: Pinout) -> None:

@@ -14,6 +14,7 @@ from ternfield.support.errors import InputError, TernfieldError
 from .families import FAMILIES
 from .plan import Plan
 from .top import BoardTop
+from .vendors import quartus_settings
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ def make_project(plan: Plan, image: Image | None, *, clear: bool = True) -> Proj
         lines = files["top.ys"].splitlines()
         script = [commands if line.strip().startswith("synth_") else line for line in lines]
         files |= needed | {"top.ys": "\n".join(script) + "\n"}
+    if family:  # Without this, nextpnr times the design against 12 MHz on some chips.
+        for name in ("build_top.sh", "build_top.bat"):
+            files[name] = files[name].replace("top.tim", f"top.tim --freq {plan.target_mhz:g}")
+    if "top.qsf" in files:
+        files["top.qsf"] += "\n" + quartus_settings(plan.board.device)
     encoded = {
         name: content if isinstance(content, bytes) else content.encode()
         for name, content in files.items()

@@ -30,6 +30,8 @@ _LUT_RAM = Ram(4, 16)
 _MOST_LUT_RAMS_EACH = 20
 """Yosys gives a memory that would take more of them a block RAM."""
 _CELLS_PER_LUT_RAM = 64
+_MOST_BITS_IN_FLIP_FLOPS = {"gowin": 128}
+"""Yosys gives a larger memory a block RAM. On an iCE40, only the very smallest do without."""
 
 
 @dataclass(frozen=True)
@@ -122,12 +124,13 @@ def _memory_fits(board: Board, g: Geometry) -> bool:
         return False
 
     blocks, lut_rams = 0 if g.ram.huge else g.weight_blocks + (not g.record_shares_block), 0
-    block = FAMILIES[board.family].block
+    family = FAMILIES[board.family]
+    block = family.block
     for count, width, depth in _other_memories(board, g):
         small = _tiled(width, depth, _LUT_RAM)
-        if board.family != "ice40" and small <= _MOST_LUT_RAMS_EACH:
+        if family.lut_ram and small <= _MOST_LUT_RAMS_EACH:
             lut_rams += count * small
-        else:
+        elif width * depth > _MOST_BITS_IN_FLIP_FLOPS.get(board.family, 0):
             shapes = (Ram(block.width >> shift, (block.depth or 0) << shift) for shift in range(4))
             blocks += count * min(_tiled(width, depth, shape) for shape in shapes)
     return blocks <= board.blocks and lut_rams * _CELLS_PER_LUT_RAM <= board.cells

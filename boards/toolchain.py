@@ -8,12 +8,15 @@ from typing import Any
 
 from ternfield.hdl.loader.image import Image
 from ternfield.support.errors import ToolError
+from ternfield.support.text import counted
 from ternfield.support.tools import find_tool, run_tool
 
 from .families import FAMILIES
 from .families.family import ROUTED, tool
+from .hold import read_holds
 from .plan import Plan
 from .project import make_project
+from .vendors import bitstream_suffixes
 
 LOGS = {"top.rpt": "synthesis.log", "top.tim": "place-and-route.log"}
 """What the tools call their logs, and what a build directory does."""
@@ -78,13 +81,19 @@ class Flow:
     def place_and_route(self, seed: int) -> Report:
         name, *options = self._family.place_command(self._place)
         # --freq reaches every clock, also where a constraint file names a net that is gone.
-        options += ["--freq", f"{self._plan.mhz}", "--seed", str(seed), "--timing-allow-fail"]
+        options += ["--freq", f"{self._plan.target_mhz}", "--timing-allow-fail"]
+        options += ["--seed", str(seed)]
         if self._plan.geometry.spread_out:
             options += ["--placer-heap-beta", "0.7"]  # Looser placement leaves room to route.
         try:
             run_tool([tool(name), *options, "--report", "report.json"], self._work)
         except ToolError as error:
             raise self._explained(error) from error
+        if (holds := read_holds(self._log())).real:
+            raise HoldViolation(
+                f"with seed {seed} the design has {counted(holds.reported, 'hold violation')} on "
+                f"{self._plan.board.name}, which no slower clock mends; try a higher --seed"
+            )
         report = json.loads((self._work / "report.json").read_text())
         if not report["fmax"]:
             raise ToolError("nextpnr reported no timing for the clock")
@@ -100,9 +109,12 @@ class Flow:
         run_tool([tool(name), *options], self._work)
         return self._work / f"top{self._family.suffix}"
 
-    def _explained(self, error: ToolError) -> ToolError:
+    def _log(self) -> str:
         log = self._work / "top.tim"
-        counts = re.findall(r"(\w+): +(\d+)/ *(\d+)", log.read_text() if log.exists() else "")
+        return log.read_text(errors="replace") if log.exists() else ""
+
+    def _explained(self, error: ToolError) -> ToolError:
+        counts = re.findall(r"(\w+): +(\d+)/ *(\d+)", self._log())
         full = [
             f"{used} {_RESOURCES[cell].replace('_', ' ')} of {available}"
             for cell, used, available in counts
@@ -125,6 +137,10 @@ class Crowded(DoesNotFit):
     """The design fits the chip on paper, but this seed could not place or route it."""
 
 
+class HoldViolation(ToolError):
+    """This seed has left a path so short that data would race through two registers."""
+
+
 def vendor_build(plan: Plan, image: Image | None, work: Path) -> Path:
     """Any other chip goes through Amaranth's flow for it, whose timing report we cannot read."""
     advice = (
@@ -135,7 +151,8 @@ def vendor_build(plan: Plan, image: Image | None, work: Path) -> Path:
         find_tool(name.upper().replace("-", "_"), [name], advice)
     make_project(plan, image).write(work)
     run_tool(["sh", "build_top.sh"], work)
-    for suffix in (".bit", ".rbf", ".sof", ".bin", ".jed"):
+    suffixes = bitstream_suffixes(plan.board.device)
+    for suffix in suffixes:
         if found := sorted(work.rglob(f"top*{suffix}")):
             return found[0]
-    raise ToolError("the vendor's tools left no bitstream")
+    raise ToolError(f"the vendor's tools left no {' or '.join(suffixes)} file")

@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from ternfield.boards.build import build, write_project
+from ternfield.boards.build import build, timing_notes, write_project
 from ternfield.boards.catalog import BOARDS, find_board
 from ternfield.boards.manifest import Manifest
 from ternfield.boards.plan import Plan, plan_build
@@ -13,7 +13,7 @@ from ternfield.boards.platforms import Pinout
 from ternfield.golden.network import Network
 
 from . import hardware, options
-from .console import progress_display
+from .console import note, progress_display
 
 _JSON_KEYS = ("board", "neurons", "bits", "lanes", "clock_mhz", "fmax_mhz", "baud", "utilization")
 
@@ -71,6 +71,8 @@ def run(args: argparse.Namespace) -> None:
         entries = asdict(manifest)
         bitstream = str((args.output / manifest.bitstream).resolve())
         print(json.dumps({"bitstream": bitstream} | {key: entries[key] for key in _JSON_KEYS}))
+        for remark in timing_notes(manifest, args.output):
+            note(f"Timing: {remark}.")
     else:
         print(summary(manifest, args.output))
 
@@ -108,6 +110,7 @@ def summary(manifest: Manifest, directory: Path) -> str:
     lines = [
         f"Built {directory / manifest.bitstream} for {manifest.board}: {size}.",
         f"  clock: {manifest.clock_mhz:g} MHz ({timing}); link: {manifest.baud} baud{faster}",
+        *(f"  {remark}" for remark in timing_notes(manifest, directory)),
     ]
     for resource, count in manifest.utilization.items():
         lines.append(f"  {resource.replace('_', ' ')}: {count['used']} of {count['available']}")

@@ -28,6 +28,7 @@ _UNPACKED_BLOCK = re.compile(rb"^\.bram_init (\d+)\n([0-9a-f \n]+)", re.MULTILIN
 class Ecp5(Family):
     block = Ram(36, 512)
     packing = 0.6
+    lut_ram = True
     suffix = ".bit"
     ram_cells = ("DP16KD",)
 

@@ -50,12 +50,16 @@ class Family(ABC):
     """Attributes:
     block: the shape in which a block RAM holds weights.
     packing: iCE40 cells of a design that fit into one of this family's.
+    trusted_share: of the timing report's Fmax, at which a design can be relied on.
+    lut_ram: whether small memories go into look-up tables.
     suffix: of a bitstream file.
     synthesised, ram_cells: the netlist file that Yosys writes, and the types of its block RAMs.
     """
 
     block: Ram
     packing: float
+    trusted_share = 1.0
+    lut_ram = False
     suffix: str
     synthesised = "top.json"
     ram_cells: tuple[str, ...]

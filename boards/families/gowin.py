@@ -14,6 +14,7 @@ from ternfield.boards.ram_map import Blocks
 from ternfield.hdl.geometry import Geometry, Ram
 from ternfield.support.errors import ToolError
 
+from . import gowin_synthesis
 from .family import Family, Pll
 
 _KNOWN_PLLS = ("GW1N-9", "GW1N-9C")
@@ -32,6 +33,7 @@ class Gowin(Family):
 
     block = Ram(36, 512)
     packing = 0.8
+    trusted_share = 0.8  # The author of nextpnr's model calls it about 20% optimistic.
     suffix = ".fs"
     synthesised = "top.syn.json"
     ram_cells = ("SP", "SPX9", "DPB", "DPX9B", "SDPB", "SDPX9B")
@@ -70,15 +72,11 @@ class Gowin(Family):
         )
 
     def synthesis(self, geometry: Geometry) -> tuple[str, dict[str, str]]:
-        return f"synth_gowin -nowidelut -top top -json {self.synthesised}", {}
+        return gowin_synthesis.script(self.synthesised)
 
     def place_command(self, command: list[str]) -> list[str]:
-        """Amaranth calls the old nextpnr-gowin, which already writes the routed netlist."""
-        options = command[1:]
-        for old in ("family", "cst"):
-            at = options.index(f"--{old}")
-            options[at : at + 2] = ["--vopt", f"{old}={options[at + 1]}"]
-        return ["nextpnr-himbaechel-gowin", *options]
+        """It already writes the routed netlist, for the packer."""
+        return command
 
     def placed_blocks(self, routed_cells: dict[str, Any]) -> dict[str, str]:
         places = {name: cell["attributes"]["NEXTPNR_BEL"] for name, cell in routed_cells.items()}

@@ -1,12 +1,14 @@
 """Programming a board, with a stand-in that replays what openFPGALoader prints.
 
-The recordings are of release 1.1.1 itself, run against a software model of an FTDI bridge, an SPI
-flash and each chip's configuration port, with one fault at a time. None is from a physical board.
+The recordings are of release 1.1.1 itself, run against a software model of a cable, an SPI flash
+and each chip's configuration port, with one fault at a time. The `other` chip is a Xilinx Artix-7.
 """
 
 import json
 import re
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -40,6 +42,7 @@ def programmer(tmp_path, monkeypatch):
         (tmp_path / "output").write_bytes(output.encode())
         script = tmp_path / "programmer"
         steps = [f'cd "{tmp_path}"', 'printf "%s\\n" "$@" > arguments', "cat output"]
+        steps.append('printf "%s" "$OPENFPGALOADER_SOJ_DIR" > bridges')
         script.write_text("\n".join(["#!/bin/sh", *steps, f"exit {status}"]))
         script.chmod(0o755)
         monkeypatch.setenv("OPENFPGALOADER", str(script))
@@ -106,9 +109,55 @@ def test_a_failure_is_named_whatever_the_exit_status(stored, capsys, programmer,
 @pytest.mark.parametrize("recording", SUCCESSES)
 def test_the_lack_of_a_complaint_is_no_success(stored, capsys, programmer, recording):
     output = RECORDED[recording]["output"]
-    for printed in "", output[: output.rindex("%")], output[: output.rindex("%")] + "%\n\nDone\n":
+    cut = output[: output.rindex("%")]
+    # Of other chips, most say no more than that the transfer is done.
+    for printed in ["", cut, cut + "%\n\nDone\n"][: 2 if recording.startswith("other") else 3]:
         programmer(printed)
         assert "did not confirm" in error(capsys, *command_for(recording, stored))
+
+
+def test_the_bridge_to_a_xilinx_flash_is_found(stored, tmp_path, programmer, monkeypatch):
+    monkeypatch.setattr("ternfield.boards.flash.shutil", SimpleNamespace(which=lambda _: None))
+    monkeypatch.delenv("OPENFPGALOADER_SOJ_DIR", raising=False)
+    programmer("")
+    main(command_for("other-flash-", stored))
+    assert Path((tmp_path / "bridges").read_text(), "spiOverJtag_xc7a35tcsg324.bit.gz").is_file()
+    monkeypatch.setenv("OPENFPGALOADER_SOJ_DIR", "mine")
+    main(command_for("other-flash-", stored))
+    assert (tmp_path / "bridges").read_text() == "mine"
+
+
+def max_10_output(last_verify="Done", status="OK"):
+    """In the order of `Altera::max10_program`."""
+    bar, sectors = "[====] 100.00%\n", ("UFM1", "UFM0", "CFM2", "CFM1", "CFM0")
+    written = "".join(f"Write {name}\n\rWrite Flash: {bar}\nDone\n" for name in sectors)
+    verified = "Done\n".join(f"Verify {name}\n\rVerify: {bar}\n" for name in sectors) + last_verify
+    return (
+        f"BSM: 01\nDSM Verify: OK\n{written}{verified}\n" + f"BSM: 01\nDSM Verify: {status}\n" * 3
+    )
+
+
+def test_a_max_10_gets_only_a_pof_file_and_only_into_its_flash(tmp_path, capsys, programmer):
+    directory = tmp_path / "build"
+    shutil.unpack_archive(Path(__file__).parent / "data" / "icestick-v2.zip", directory)
+    for name in ("ternfield.rbf", "ternfield.pof"):
+        shutil.copy(directory / "ternfield.bin", directory / name)
+    arguments, words = programmer(max_10_output()), ["flash", directory, "--programmer", "mine"]
+
+    relabel(
+        directory, board="my:Board", family="other", device="10M08SA", bitstream="ternfield.rbf"
+    )
+    assert "user flash; build it again" in error(capsys, *words) and not arguments.exists()
+    relabel(directory, bitstream="ternfield.pof")
+    assert "use --to flash" in error(capsys, *words, "--to", "sram")
+    assert main([*map(str, words)]) == 0 and "--write-flash\n--verify" in arguments.read_text()
+    for output, cause in {
+        max_10_output(last_verify="Fail"): "does not read back",
+        max_10_output(status="KO"): "does not read back",
+        "Model not supported. Please update max10_memory_map.": "Quartus's programmer",
+    }.items():
+        programmer(output)
+        assert cause in error(capsys, *words)
 
 
 def test_a_missing_library_is_named(stored, capsys, programmer):

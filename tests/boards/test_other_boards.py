@@ -18,6 +18,8 @@ from ternfield.cli.main import main
 
 ARTY = "amaranth_boards.arty_a7:ArtyA7_35Platform"
 DE10 = "amaranth_boards.de10_lite:DE10LitePlatform"
+DECA = "amaranth_boards.arrow_deca:ArrowDECAPlatform"
+DE0 = "amaranth_boards.de0:DE0Platform"
 TINYFPGA = "amaranth_boards.tinyfpga_bx:TinyFPGABXPlatform"
 PRIMER = "amaranth_boards.tang_primer_20k:TangPrimer20kPlatform"
 
@@ -78,6 +80,40 @@ def test_a_vendors_project_holds_the_network(
     assert "design.v" in (tmp_path / script).read_text()
     assert main(["verify", weights, "--verilog", design, "--sim", "icarus"]) == 0
     assert "it holds the network from reset" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("board", [DE10, DECA, DE0])
+def test_a_quartus_project_suits_its_chip_and_the_programmer(no_verilog, tmp_path, board):
+    assert write_project(board, tmp_path, "--uart", "AX1,AX2") == 0
+    settings = re.findall(
+        r"^ *set_global_assignment -name (.*)", (tmp_path / "top.qsf").read_text(), re.M
+    )
+    assert "ON_CHIP_BITSTREAM_DECOMPRESSION OFF" in settings
+    assert ('INTERNAL_FLASH_UPDATE_MODE "SINGLE IMAGE WITH ERAM"' in settings) == (board != DE0)
+
+
+@pytest.mark.parametrize(("board", "kept"), [(DE10, "ternfield.pof"), (DE0, "ternfield.rbf")])
+def test_of_quartuss_files_the_one_for_the_programmer_is_kept(
+    no_verilog, tmp_path, monkeypatch, board, kept
+):
+    quartus = tmp_path / "quartus"
+    quartus.write_text("#!/bin/sh\ntouch top.sof top.rbf top.pof")
+    quartus.chmod(0o755)
+    for step in ("MAP", "FIT", "ASM", "STA"):
+        monkeypatch.setenv(f"QUARTUS_{step}", str(quartus))
+    assert main(["build", "--board", board, "--uart", "AX1,AX2", "-o", str(tmp_path / "b")]) == 0
+    assert [path.name for path in (tmp_path / "b").glob("ternfield.*")] == [kept]
+
+
+def test_a_gowin_project_calls_todays_nextpnr_with_the_clock_and_its_margin(
+    no_verilog, tmp_path, capsys
+):
+    assert write_project("tangnano9k", tmp_path, "--clock-mhz", "54") == 0
+    assert "yosys, nextpnr-himbaechel-gowin, gowin_pack" in capsys.readouterr().out
+    for script in ("build_top.sh", "build_top.bat"):
+        text = (tmp_path / script).read_text()
+        assert not re.search("nextpnr.gowin|--family|--cst", text, re.I)
+        assert "--freq 67.5 " in text and "--vopt family=GW1N-9C" in text
 
 
 def test_a_connectors_pins_reach_the_constraints(no_verilog, tmp_path):
