@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._learn import learn as learn
     from ._recall import recall as recall
     from ._train import train as train
     from .golden.network import Dynamics as Dynamics
@@ -37,6 +38,7 @@ _HOMES = {
     "connect": "host.board",
     "flip": "golden.noise",
     "identify": "golden.report",
+    "learn": "_learn",
     "load_network": "host.network_file",
     "quantize": "golden.quantize",
     "read_cues": "host.pattern_files",

@@ -131,6 +131,7 @@ def _manifest(plan: Plan, report: Report, packed: Path) -> Manifest:
         compact=geometry.compact,
         ram_locations=[],
         slices=geometry.slices,
+        learning=geometry.learning,
         device=plan.board.device,
         package=str(getattr(plan.board.make_platform(), "package", "")),
         oscillator_mhz=oscillator_mhz(plan.board),

@@ -12,6 +12,7 @@ from .platforms import Pinout, family_of, make_platform
 # What each USB bridge makes exactly, from twice the usual rate up; see docs/protocol.md.
 _FT2232H = (12_000_000, 8_000_000, 6_000_000, 4_000_000, 3_000_000, 2_000_000)
 _FT231X = _BL702 = (3_000_000, 2_000_000)
+_LEARNS: dict[str, Any] = {"bits": 8, "learning": True}
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Preset:
     mhz: float
     seed: int = 1
     huge_weights: bool = False
+    bits: int = 4
+    learning: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,9 @@ BOARDS = {
             {
                 "default": Preset(neurons=120, lanes=120, slices=0, mhz=48),
                 "large": Preset(neurons=512, lanes=16, slices=1, mhz=48, huge_weights=True),
+                "learn": Preset(
+                    neurons=256, lanes=8, slices=1, mhz=48, huge_weights=True, **_LEARNS
+                ),
             },
             cells=5280,
             blocks=30,
@@ -116,6 +122,7 @@ BOARDS = {
             {
                 "default": Preset(neurons=256, lanes=256, slices=8, mhz=100, seed=2),
                 "large": Preset(neurons=768, lanes=1536, slices=16, mhz=87.5),
+                "learn": Preset(neurons=512, lanes=128, slices=4, mhz=75, **_LEARNS),
             },
             cells=83640,
             blocks=208,
@@ -129,7 +136,10 @@ BOARDS = {
             "amaranth_boards.tang_nano_9k:TangNano9kPlatform",
             "gowin",
             "GW1N-9C",
-            {"default": Preset(neurons=256, lanes=128, slices=2, mhz=72)},
+            {
+                "default": Preset(neurons=256, lanes=128, slices=2, mhz=72),
+                "learn": Preset(neurons=128, lanes=32, slices=2, mhz=72, **_LEARNS),
+            },
             cells=8640,
             blocks=26,
             top_mhz=63,

@@ -27,6 +27,7 @@ class Manifest:
     """The fields of manifest.json; docs/boards.md describes them.
 
     Those with a default came with version 2, and their defaults describe a build of version 1.
+    `learning` is written only if it is true: a reader that does not know it loses nothing.
     """
 
     format_version: int
@@ -57,13 +58,13 @@ class Manifest:
     flash_address: int | None = None
     pins: dict[str, Pin] = field(default_factory=dict)
     netlist_sha256: str | None = None
+    learning: bool = False
 
     @property
     def geometry(self) -> Geometry:
         ram = Ram(self.ram_width, self.ram_depth, self.huge_weights)
-        return Geometry(
-            self.neurons, self.bits, self.lanes, ram, self.huge_scratch, self.compact, self.slices
-        )
+        shape = self.huge_scratch, self.compact, self.slices, self.learning
+        return Geometry(self.neurons, self.bits, self.lanes, ram, *shape)
 
 
 def digest(bitstream: bytes) -> str:
@@ -72,7 +73,7 @@ def digest(bitstream: bytes) -> str:
 
 def write_build(directory: Path, manifest: Manifest, files: Mapping[str, bytes]) -> None:
     """The manifest goes last, so a directory whose writing was cut short fails its digest."""
-    keys = _types(manifest.format_version)
+    keys = _types(manifest.format_version, manifest.learning)
     entries = {key: value for key, value in asdict(manifest).items() if key in keys}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
@@ -106,20 +107,22 @@ def _parse(path: Path) -> Manifest:
             f"{path}: format version {version!r}, but this ternfield reads 1 to {FORMAT_VERSION}; "
             "upgrade ternfield if the build is from a newer one"
         )
-    for name, kind in _types(version).items():
+    kinds = _types(version, "learning" in entries)
+    for name, kind in kinds.items():
         if name not in entries or not _is_a(entries[name], kind):
             raise InputError(f"{path}: {name!r} is missing or of the wrong type")
-    manifest = Manifest(**{name: entries[name] for name in _types(version)})
+    manifest = Manifest(**{name: entries[name] for name in kinds})
     if Path(manifest.bitstream).name != manifest.bitstream:
         raise InputError(f"{path}: 'bitstream' must be a file in the same directory")
     return manifest
 
 
-def _types(version: int) -> dict[str, Any]:
+def _types(version: int, learning: bool) -> dict[str, Any]:
     return {
         key.name: key.type
         for key in fields(Manifest)
         if version > 1 or (key.default is MISSING and key.default_factory is MISSING)
+        if learning or key.name != "learning"
     }
 
 

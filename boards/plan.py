@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass, replace
 
 from ternfield.golden.network import Network
-from ternfield.hdl.geometry import Geometry, needed_bits
+from ternfield.hdl.geometry import Geometry, default_bits, needed_bits
 from ternfield.hdl.link.uart import baud_divisor
 from ternfield.hdl.loader.flash_boot import FlashPlace
 from ternfield.hdl.loader.image import Image
@@ -19,7 +19,6 @@ from .families.family import Pll
 from .sizing import Wish, buffer_bytes, fitted, most_neurons
 
 _DEFAULT_NEURONS = 64
-_DEFAULT_BITS = 4
 _FLASH_ADDRESS = 0x20000
 """The first sector after a UP5K's bitstream of 104,090 bytes."""
 
@@ -99,6 +98,7 @@ def plan_build(
     bits: int | None = None,
     lanes: int | None = None,
     slices: int | None = None,
+    learning: bool = False,
     mhz: float | None = None,
     baud: int | None = None,
     seed: int | None = None,
@@ -107,8 +107,9 @@ def plan_build(
     if preset is not None and preset not in board.presets:
         known = ", ".join(board.presets) or "none"
         raise InputError(f"{board.name} has no preset {preset!r}; it has: {known}")
-    base = board.presets.get(preset or "default")
-    wish = replace(_size(board, base, network, neurons, bits), lanes=lanes, slices=slices)
+    base = board.presets.get(preset or ("learn" if learning else "default"))
+    wish = _size(board, base, network, neurons, bits, learning or bool(base and base.learning))
+    wish = replace(wish, lanes=lanes, slices=slices)
     first_mhz, first_seed = board.top_mhz or oscillator_mhz(board), 1
     if base and _is_preset(wish, base):
         wish = replace(wish, lanes=base.lanes, slices=base.slices)
@@ -135,15 +136,16 @@ def _size(
     network: Network | None,
     neurons: int | None,
     bits: int | None,
+    learning: bool,
 ) -> Wish:
-    usual = Wish(_DEFAULT_NEURONS, _DEFAULT_BITS)
+    usual = Wish(_DEFAULT_NEURONS, default_bits(None, learning), learning=learning)
     if base:
-        usual = replace(usual, neurons=base.neurons, huge_weights=base.huge_weights)
+        usual = replace(usual, neurons=base.neurons, bits=base.bits, huge_weights=base.huge_weights)
     elif network is None and neurons is None:
         most = most_neurons(board, replace(usual, bits=bits or usual.bits))
         usual = replace(usual, neurons=most or usual.neurons)
     if network:
-        needed = needed_bits(network)
+        needed = max(needed_bits(network), usual.bits * learning)
         if not base or network.neurons > usual.neurons or needed > usual.bits:
             usual = replace(usual, neurons=network.neurons, bits=needed)
     return replace(
@@ -155,7 +157,7 @@ def _size(
 
 def _is_preset(wish: Wish, preset: Preset) -> bool:
     return (
-        (wish.neurons, wish.bits) == (preset.neurons, _DEFAULT_BITS)
+        (wish.neurons, wish.bits, wish.learning) == (preset.neurons, preset.bits, preset.learning)
         and wish.lanes in (None, preset.lanes)
         and wish.slices in (None, preset.slices)
     )

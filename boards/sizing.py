@@ -43,10 +43,13 @@ class Wish:
     lanes: int | None = None
     slices: int | None = None
     huge_weights: bool = False
+    learning: bool = False
 
 
 def fitted(board: Board, wish: Wish) -> Geometry:
     """The fastest geometry that fits, or an error that says what would."""
+    if wish.learning and _is_compact(board):
+        raise InputError(f"{board.name} has no room for --learning")
     if wish.lanes is not None:
         Geometry(wish.neurons, wish.bits, wish.lanes, event_slices=wish.slices)
     if geometry := _fastest(board, wish):
@@ -70,7 +73,7 @@ def most_neurons(board: Board, wish: Wish) -> int:
     fits, too_many = MIN_NEURONS - 1, wish.neurons + 1
     while too_many - fits > 1:
         middle = (fits + too_many) // 2
-        if any(_fitting(board, Wish(middle, wish.bits, huge_weights=wish.huge_weights))):
+        if any(_fitting(board, replace(wish, neurons=middle, lanes=None, slices=None))):
             fits = middle
         else:
             too_many = middle
@@ -85,6 +88,10 @@ def buffer_bytes(board: Board, geometry: Geometry) -> int:
     return max(board.buffer_bytes, 1 << needed.bit_length())
 
 
+def _is_compact(board: Board) -> bool:
+    return 0 < board.cells < _SMALLEST_ROOMY_CHIP
+
+
 def _fastest(board: Board, wish: Wish) -> Geometry | None:
     """Of those that are nearly the fastest, the one with the least logic."""
     fitting = list(_fitting(board, wish))
@@ -96,7 +103,10 @@ def _fastest(board: Board, wish: Wish) -> Geometry | None:
 def _fitting(board: Board, wish: Wish) -> Iterator[Geometry]:
     family, neurons = FAMILIES.get(board.family), wish.neurons
     ram = _HUGE_RAM if wish.huge_weights else family.block if family else Ram()
-    base = Geometry(neurons, wish.bits, ram=ram, compact=0 < board.cells < _SMALLEST_ROOMY_CHIP)
+    base = Geometry(neurons, wish.bits, ram=ram, compact=_is_compact(board))
+    if wish.learning and base.compact:
+        return
+    base = replace(base, learning=wish.learning)
     if wish.lanes is not None:
         choices, share = {wish.lanes}, 1.0
     else:
@@ -149,6 +159,9 @@ def _other_memories(board: Board, g: Geometry) -> Iterator[tuple[int, int, int]]
     if g.slices:
         yield 2 * g.slices, entry_layout(g.chunks).size, 2 * g.chunks
         yield 1, g.block_weights * g.bits, g.neurons
+    if g.learning:
+        yield 1, g.group, ceil_div(g.neurons, g.group)
+        yield 1, 2 * g.units, ceil_div(g.neurons, g.units)
     # Each state is written by itself. An iCE40 block can write single bits, and others 4 bytes.
     depth = g.chunks * (1 if g.slices else 2)
     if g.chunks > MAX_CHUNKS_IN_LOGIC and board.family == "ice40":
@@ -161,6 +174,8 @@ def _logic_cells(g: Geometry) -> int:
     """In iCE40 cells. It errs low: place and route has the last word."""
     cells = 1600 + g.lanes * (2 * g.bits + 2 + (g.bits if g.banks > 1 else 0))
     cells += g.units * 12 * g.magnitude_bits
+    if g.learning:
+        cells += 400 + g.lanes * (4 * g.bits + 4) + 4 * g.rows
     if g.slices:
         return cells + 2 * g.lanes + g.rows * 3 * g.field_bits + g.slices * 200
     return cells + g.columns * (9 + (8 * g.chunks if 1 < g.chunks <= MAX_CHUNKS_IN_LOGIC else 0))

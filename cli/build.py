@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", required=True, type=Path, metavar="DIR", help="the build directory"
     )
     parser.add_argument(
-        "--preset", metavar="P", help="default, or large on icebreaker and ulx3s-85f"
+        "--preset", metavar="P", help="default; large or learn on the boards that have them"
     )
     hardware.add_weights_flag(parser)
     hardware.add_size_flags(parser)
@@ -51,12 +51,8 @@ def run(args: argparse.Namespace) -> None:
     network = hardware.preloaded(args)
     plan = plan_build(
         find_board(args.board, args.uart),
-        preset=args.preset,
         network=network,
-        neurons=args.neurons,
-        bits=args.bits,
-        lanes=args.lanes,
-        slices=args.slices,
+        **hardware.given_sizes(args),
         mhz=args.clock_mhz,
         baud=args.baud,
         seed=args.seed,

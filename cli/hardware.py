@@ -1,17 +1,20 @@
 """Flags that the hardware commands share."""
 
 import argparse
+from typing import Any
 
 from ternfield.boards.catalog import find_board
 from ternfield.boards.plan import Plan, plan_build
 from ternfield.golden.network import MAX_BITS, MAX_NEURONS, MIN_BITS, MIN_NEURONS, Network
 from ternfield.hdl.export import MODULE
-from ternfield.hdl.geometry import Geometry, check_fit
+from ternfield.hdl.geometry import Geometry, check_fit, default_bits
 from ternfield.host.network_file import load_network
 from ternfield.support.errors import InputError
 
 from .console import note
 from .options import positive
+
+SIZE_FLAGS = ("preset", "neurons", "bits", "lanes", "slices", "learning")
 
 
 def add_size_flags(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +28,11 @@ def add_size_flags(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="neuron units of an event-driven core, or 0 for the smaller one that reads every "
         "weight (default: whichever is worth its logic)",
+    )
+    add(
+        "--learning",
+        action="store_true",
+        help=f"let the core learn by itself; its weights then have {MAX_BITS} bits by default",
     )
 
 
@@ -57,8 +65,10 @@ def geometry(
     neurons = args.neurons if args.neurons is not None else network.neurons if network else neurons
     if neurons is None:
         raise InputError("give the core's size with --neurons, or a network with --weights")
-    bits = args.bits if args.bits is not None else network.bits if network else 4
-    core = Geometry(neurons, bits, args.lanes or 0, event_slices=args.slices)
+    bits = args.bits if args.bits is not None else default_bits(network, args.learning)
+    core = Geometry(
+        neurons, bits, args.lanes or 0, event_slices=args.slices, learning=args.learning
+    )
     if network:
         check_fit(network, core.neurons, core.bits, "the core")
     note_lanes(args, core)
@@ -71,12 +81,16 @@ def board_plan(args: argparse.Namespace, network: Network | None) -> Plan | None
         if args.preset:
             raise InputError("--preset needs --board")
         return None
-    sizes = {name: getattr(args, name) for name in ("preset", "neurons", "bits", "lanes", "slices")}
-    plan = plan_build(find_board(args.board), network=network, **sizes)
+    plan = plan_build(find_board(args.board), network=network, **given_sizes(args))
     if network:
         check_fit(network, plan.geometry.neurons, plan.geometry.bits, "this build")
     note_lanes(args, plan.geometry)
     return plan
+
+
+def given_sizes(args: argparse.Namespace) -> dict[str, Any]:
+    """The preset and the size flags, as keywords for `plan_build`."""
+    return {name: getattr(args, name) for name in SIZE_FLAGS}
 
 
 def note_lanes(args: argparse.Namespace, core: Geometry) -> None:

@@ -16,6 +16,7 @@ from ternfield.support.errors import TernfieldError
 COMMANDS = {
     "demo": "store pictures, recall them on the simulated RTL, and build a bitstream",
     "train": "learn a network from patterns",
+    "learn": "store patterns by the chip's own rule, on the model, the RTL or a board",
     "quantize": "make a network from weights computed elsewhere",
     "recall": "complete cues on the model, the simulated RTL or a board",
     "verify": "compare the RTL, an export, a build or a real board with the model",

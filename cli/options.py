@@ -94,6 +94,30 @@ def _columns(text: str) -> list[int]:
     return columns
 
 
+def add_pattern_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--size",
+        type=size,
+        metavar="WxH",
+        help="the pictures' size, such as 16 or 32x24: images are rescaled to it, and other "
+        "files are searched for rows, columns or grids that fit it",
+    )
+    add_layout_flags(parser)
+    parser.add_argument(
+        "--seed", type=seed, default=0, metavar="S", help="for the noise (default: 0)"
+    )
+
+
+def add_place_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--on",
+        default="model",
+        metavar="model|rtl|PORT",
+        help="the bit-exact model (default), the simulated RTL, or a board's serial port or URL",
+    )
+    add_baud_flag(parser)
+
+
 def add_baud_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--baud",

@@ -48,13 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="CUE",
         help="files or folders, as for train; '?', an empty cell or 0 among -1 and 1 is unknown",
     )
-    add(
-        "--on",
-        default="model",
-        metavar="model|rtl|PORT",
-        help="the bit-exact model (default), the simulated RTL, or a board's serial port or URL",
-    )
-    options.add_baud_flag(parser)
+    options.add_place_flags(parser)
     add("--flip", type=_share, metavar="SHARE", help="first flip this share of each cue, as 0.1")
     add("--erase", type=_share, metavar="SHARE", help="first make this share of each cue unknown")
     add(

@@ -6,6 +6,7 @@ import math
 from threadpoolctl import threadpool_limits
 
 from ternfield.golden.classes import USUAL_HIDDEN
+from ternfield.golden.network import Network
 from ternfield.golden.report.assessment import assess
 from ternfield.golden.train.search import LEARNING_RULES, RULES, train
 from ternfield.host.network_file import save_network
@@ -49,17 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="learn labels from many examples of each, in subfolders, or with a label column or "
         "a `labels` array",
     )
-    parser.add_argument(
-        "--size",
-        type=options.size,
-        metavar="WxH",
-        help="the pictures' size, such as 16 or 32x24: images are rescaled to it, and other "
-        "files are searched for rows, columns or grids that fit it",
-    )
-    options.add_layout_flags(parser)
-    parser.add_argument(
-        "--seed", type=options.seed, default=0, metavar="S", help="for the noise (default: 0)"
-    )
+    options.add_pattern_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -70,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
     options.refuse_to_replace_other_file(args.output)
     options.show_notes(patterns.notes)
     labels = _labels(patterns, args.files) if args.classes else None
-    _show(patterns)
+    show_first(patterns)
     with progress_display() as progress, threadpool_limits(1):
         network = train(
             patterns.values,
@@ -90,11 +81,17 @@ def run(args: argparse.Namespace) -> None:
         reason = no_gain if learns else f"the rule {args.rule} has none"
         note(f"No hidden neurons are used: {reason}.")
     options.note_idle_dynamics(args, network)
-    print(f"Wrote {args.output}: rule {network.rule}, {options.summary(network)}", flush=True)
-    report = assess(network, seed=args.seed)
-    print("\n".join(report.lines()), flush=True)
-    if report.warning:
-        note(f"ternfield: warning: {report.warning}")
+    report(network, args.output, args.seed)
+
+
+def report(network: Network, path: str, seed: int) -> None:
+    print(f"Wrote {path}: rule {network.rule}, {options.summary(network)}", flush=True)
+    if network.patterns is None and network.classes is None:
+        return
+    found = assess(network, seed=seed)
+    print("\n".join(found.lines()), flush=True)
+    if found.warning:
+        note(f"ternfield: warning: {found.warning}")
 
 
 def _labels(patterns: Patterns, files: list[str]) -> tuple[str, ...]:
@@ -109,7 +106,7 @@ def _labels(patterns: Patterns, files: list[str]) -> tuple[str, ...]:
     return patterns.labels
 
 
-def _show(patterns: Patterns) -> None:
+def show_first(patterns: Patterns) -> None:
     """Before the long work, so that a misread is seen at once."""
     shape = patterns.shape
     print(f"Read {counted(len(patterns.values), 'pattern')} of {describe(shape)}. The first:")

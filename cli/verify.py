@@ -23,9 +23,8 @@ from .console import progress_display
 from .verify_port import verify_port
 
 _DEFAULT_NEURONS = 32
-_SIZE_FLAGS = ("neurons", "bits", "lanes", "slices", "board", "preset")
 _FLAGS_OF = {
-    None: (*_SIZE_FLAGS, "sim", "waves"),
+    None: (*hardware.SIZE_FLAGS, "board", "sim", "waves"),
     "verilog": ("module", "sim", "waves"),
     "build": (),
     "port": ("baud",),

@@ -14,6 +14,7 @@ from .core.stages import Stages
 from .core.states import StateStore
 from .core.weights import WeightMemory
 from .geometry import Geometry
+from .learning.learner import Learner
 from .loader.image import Image
 from .loader.loader import Loader
 from .loader.register_file import RegisterFile
@@ -25,14 +26,20 @@ MAX_CHUNKS_IN_LOGIC = 3
 
 
 def make_weights(g: Geometry, image: Image | None = None) -> WeightMemory:
-    return WeightMemory(g, image, record_shares_block=g.record_shares_block, speed=g.speed_stages)
+    return WeightMemory(
+        g,
+        image,
+        record_shares_block=g.record_shares_block,
+        speed=g.speed_stages,
+        learning=g.learning,
+    )
 
 
 def make_array(g: Geometry, weights: WeightMemory) -> NeuronArray:
     stages = Stages(g)
     feed: RowFeed | ColumnFeed
     if g.slices:
-        feed = ColumnFeed(g, weight_latency=stages.weights)
+        feed = ColumnFeed(g, weight_latency=stages.weights, learning=g.learning)
     else:
         feed = RowFeed(g, weight_latency=stages.weights, local_copies=g.spread_out)
     return NeuronArray(
@@ -43,6 +50,7 @@ def make_array(g: Geometry, weights: WeightMemory) -> NeuronArray:
         field_bits=g.field_bits,
         max_potential=g.max_potential,
         single_port=g.huge_scratch,
+        learning=g.learning,
     )
 
 
@@ -62,6 +70,17 @@ def make_core(g: Geometry, weights: WeightMemory) -> Core:
         store,
         threshold_wait=Stages(g).threshold_wait,
         most_cycles=max_recall_clocks(g, g.neurons, slowest),
+        learner=make_learner(g) if g.learning else None,
+    )
+
+
+def make_learner(g: Geometry) -> Learner:
+    return Learner(
+        g,
+        field_bits=g.field_bits,
+        read_latency=WeightMemory.latency(g),
+        write_lag=WeightMemory.write_lag(g),
+        store_latency=StateStore.latency(g.chunks),
     )
 
 
@@ -77,9 +96,9 @@ def make_loader(g: Geometry, *, buffer_bytes: int = 1, features: int = 0) -> Loa
         Register.IDENTITY: registers.IDENTITY.const(identity).as_bits(),
         Register.BUILD: registers.BUILD.const(build).as_bits(),
     }
-    if features:
+    if features := features | registers.FEATURES.const({"learning": g.learning}).as_bits():
         constants[LinkRegister.FEATURES] = features
     file = RegisterFile(
         neurons=g.neurons, constants=constants, speed=g.speed_stages, settings_in_ram=g.compact
     )
-    return Loader(g, file)
+    return Loader(g, file, learning=g.learning)

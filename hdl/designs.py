@@ -69,6 +69,7 @@ class Export:
             f"Version: ternfield {version('ternfield')}",
             "SPDX-License-Identifier: BSD-2-Clause",
             f"Size: {g.neurons} neurons, {g.bits}-bit weights, {g.lanes} lanes, {g.slices} slices",
+            *["Learning: it takes learning steps"] * g.learning,
             f"Interface: {link}",
             f"Preloaded network: {preloaded}",
         ]

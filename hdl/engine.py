@@ -79,6 +79,9 @@ class Engine(wiring.Component):
             self.busy.eq(core.busy),
             self.overload.eq(core.overload),
         ]
+        if core.learner is not None:
+            wiring.connect(m, core.learner.tiles, self._weights.tiles)
+            wiring.connect(m, core.learner.name, loader.name)
         if self._boots:
             self._boot(m)
         else:

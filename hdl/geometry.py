@@ -21,6 +21,7 @@ RECORD_BYTES = 16
 SLICES = (1, 2, 4, 8, 16)
 """The widths of an event-driven tile. Each divides a word of neurons."""
 _DEFAULT_LANES = 128
+_DEFAULT_BITS = 4
 _BLOCKS_WITHIN_A_CLOCK = 64
 
 # A typical recall, by which shapes are compared.
@@ -162,6 +163,7 @@ class Geometry(WeightLayout):
             block RAM is free for weights.
         compact: save logic at the cost of clock rate and RAM blocks, for the smallest chips.
         event_slices: the slices of an event-driven tile, 0 for a row tile, or None to choose.
+        learning: the core can take learning steps.
     """
 
     neurons: int
@@ -171,6 +173,7 @@ class Geometry(WeightLayout):
     huge_scratch: bool = False
     compact: bool = False
     event_slices: int | None = None
+    learning: bool = False
 
     def __post_init__(self) -> None:
         neurons = whole_number("neurons", self.neurons, MIN_NEURONS, MAX_NEURONS)
@@ -182,6 +185,8 @@ class Geometry(WeightLayout):
             lanes = neurons << (rows.bit_length() - 1)
         if self.compact and self.huge_scratch:
             raise InputError("a compact core cannot use huge RAM for its scratch memories")
+        if self.compact and self.learning:
+            raise InputError("a compact core has no room for learning")
         for name, value in (("neurons", neurons), ("bits", bits), ("lanes", lanes)):
             object.__setattr__(self, name, value)
         if self.event_slices not in (None, *self.possible_slices):
@@ -254,6 +259,11 @@ class Geometry(WeightLayout):
         """Whether the boot record fits above the weights, instead of needing a block to itself."""
         spare_words = self.banks * self.bank_depth - self.words
         return spare_words >= RECORD_BYTES and not (self.compact or self.spread_out)
+
+
+def default_bits(network: Network | None, learning: bool) -> int:
+    """For a core whose width is not given. Learning needs room to add patterns up."""
+    return MAX_BITS if learning else network.bits if network else _DEFAULT_BITS
 
 
 def needed_bits(network: Network) -> int:

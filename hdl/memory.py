@@ -9,17 +9,22 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike, NDArray
 
+from ternfield.golden.learning.step import Step
 from ternfield.golden.network import Network, Recall
+from ternfield.golden.patterns import as_patterns
 from ternfield.support.checks import whole_number
 from ternfield.support.errors import InputError
 
 from . import registers
 from .bus.words import WordAccess
 from .engine import LIGHTS, Engine
-from .geometry import SLICES, WORD_NEURONS, Geometry, ceil_div, check_fit
+from .geometry import SLICES, WORD_NEURONS, Geometry, ceil_div, check_fit, default_bits
+from .learning.blank_boot import BlankBoot
 from .loader.image import memory_image
-from .registers import SUMMARY
+from .registers import STEP, STEP_KEY, SUMMARY
 from .signatures import REQUESTS, RESPONSES
+
+_STEP_FIELDS = ("margin", "forget", "bits")
 
 
 class _Ports(wiring.Signature):
@@ -45,20 +50,25 @@ class AssociativeMemory(wiring.Component):
 
     Args:
         neurons: the most that it holds; by default those of `network`.
-        bits: in a weight; by default those of `network`, or else 4.
+        bits: in a weight; by default 8 with `learning`, and otherwise those of `network`, or 4.
         lanes: synapses per clock; by default up to 128.
         slices: of an event-driven tile, or 0 for a row tile, which is the smallest. By default it
             is chosen for speed.
         network: what it holds from reset.
+        learning: a cue may be a learning step. Without `network`, or with one of zeros, a reset
+            then makes the memory blank.
 
     Attributes:
-        neurons, bits, lanes, slices: its size.
+        neurons, bits, lanes, slices, learning: its size, and whether it learns.
 
     Members:
         cue: `negative` marks the neurons that are −1, and `unknown` those that start at 0. Cues
-            wait while no network is loaded.
+            wait while no network is loaded. With `learning`, `learn` makes `negative` a pattern to
+            learn, by the step that `margin`, `forget` and `bits` describe. They may all be 0:
+            that is Hebb's rule, at the width of `network` or else of the memory.
         result: one for each cue, in order. `negative` is the answer, and `strong` marks the
             neurons above the threshold. `sweeps`, `settled` and `cycles` are as in `Recall`.
+            With `learning`, `stepped` marks the answer to a step, and `weak` is its count.
         request: an access to a register: its number `register`, `write` and `data`.
         response: one for each request, valid for one clock: a read's `data`, and `refused`.
         pause: begin no new cue. Once `busy` is low too, a load is not refused.
@@ -75,6 +85,7 @@ class AssociativeMemory(wiring.Component):
         lanes: int | None = None,
         slices: int | None = None,
         network: Network | None = None,
+        learning: bool = False,
     ) -> None:
         if not isinstance(network, Network | None):
             raise InputError(f"network must be a Network, not {type(network).__name__}")
@@ -83,15 +94,27 @@ class AssociativeMemory(wiring.Component):
                 raise InputError("give the memory's size as neurons=, or a network as network=")
             neurons = network.neurons
         if bits is None:
-            bits = network.bits if network else 4
+            bits = default_bits(network, learning)
         if slices is not None:
             slices = whole_number("slices", slices, 0, max(SLICES))
-        g = Geometry(neurons, bits, lanes or 0, event_slices=slices)
+        g = Geometry(neurons, bits, lanes or 0, event_slices=slices, learning=bool(learning))
         self.neurons, self.bits, self.lanes, self.slices = g.neurons, g.bits, g.lanes, g.slices
-        self._engine = Engine(g, memory_image(g, network) if network else None, stream_bits=32)
+        self.learning, self._step_bits = (
+            g.learning,
+            min(network.bits, g.bits) if network else g.bits,
+        )
+        image = memory_image(g, network) if network else None
+        self._blank = None
+        if learning and not (network and network.weights.any()):
+            image = None
+            self._blank = BlankBoot(network or Network(np.zeros((neurons, neurons), np.int8)))
+        self._engine = Engine(g, image, stream_bits=32)
         cue = {"negative": g.neurons, "unknown": g.neurons}
         result = {"negative": g.neurons, "strong": g.neurons}
         result |= {"sweeps": SUMMARY["sweeps"].width, "settled": 1, "cycles": 32}
+        if learning:
+            cue |= {"learn": 1} | {name: STEP[name].width for name in _STEP_FIELDS}
+            result |= {"stepped": 1, "weak": SUMMARY["weak"].width}
         super().__init__(
             _Ports(
                 {
@@ -118,6 +141,17 @@ class AssociativeMemory(wiring.Component):
         """The payloads for `cue`, hidden part included, from cues as `ternfield.recall` takes."""
         batch = network.whole_cues(cues)
         return [{"negative": _number(cue < 0), "unknown": _number(cue == 0)} for cue in batch]
+
+    def step_payloads(
+        self, patterns: ArrayLike, *, margin: int = 0, forget: bool = False, bits: int | None = None
+    ) -> list[dict[str, int]]:
+        """The payloads for `cue` that learn `patterns`, which are as `ternfield.learn` takes."""
+        if not self.learning:
+            raise InputError("the memory cannot learn: it needs learning=True")
+        width = self._step_bits if bits is None else whole_number("bits", bits, 2, self.bits)
+        step = Step(width, margin, forget)
+        fields = {"learn": 1} | {name: int(getattr(step, name)) for name in _STEP_FIELDS}
+        return [{"negative": _number(pattern < 0), **fields} for pattern in as_patterns(patterns)]
 
     @staticmethod
     def read_results(
@@ -147,8 +181,13 @@ class AssociativeMemory(wiring.Component):
         m = Module()
         m.submodules.engine = engine = self._engine
         m.submodules.words = words = WordAccess()
-        wiring.connect(m, wiring.flipped(self.request), words.request)
-        wiring.connect(m, wiring.flipped(self.response), words.response)
+        front: WordAccess | BlankBoot = words
+        if self._blank is not None:
+            m.submodules.blank = front = self._blank
+            wiring.connect(m, front.inner_request, words.request)
+            wiring.connect(m, front.inner_response, words.response)
+        wiring.connect(m, wiring.flipped(self.request), front.request)
+        wiring.connect(m, wiring.flipped(self.response), front.response)
         wiring.connect(m, words.bus, engine.bus)
         m.d.comb += engine.pause.eq(self.pause)
         m.d.comb += [getattr(self, name).eq(getattr(engine, name)) for name in LIGHTS]
@@ -170,6 +209,24 @@ class AssociativeMemory(wiring.Component):
         ]
         with m.If(words.valid & words.ready):
             m.d.sync += index.eq(Mux(words.payload.last, 0, index + 1))
+        if self.learning:
+            self._add_step_word(m, index == last_word, pairs.word_select(index, 32))
+
+    def _add_step_word(self, m: Module, pattern_ends: Value, pairs: Value) -> None:
+        cue, words = self.cue.payload, self._engine.cue
+        step, is_due = Signal(STEP), Signal()
+        m.d.comb += [
+            step.key.eq(STEP_KEY),
+            step.margin.eq(cue.margin),
+            step.forget.eq(cue.forget),
+            step.bits.eq(Mux(cue.bits, cue.bits, self._step_bits)),
+        ]
+        with m.If(cue.learn):
+            none_unknown = pairs & int("01" * WORD_NEURONS, 2)
+            m.d.comb += words.payload.data.eq(Mux(is_due, step, none_unknown))
+            m.d.comb += words.payload.last.eq(is_due)
+            with m.If(words.valid & words.ready):
+                m.d.sync += is_due.eq(pattern_ends & ~is_due)
 
     def _gather_result(self, m: Module, last_word: Value) -> None:
         words, whole = self._engine.result, self.result
@@ -186,6 +243,8 @@ class AssociativeMemory(wiring.Component):
             with m.Elif(index > last_word):
                 summary = data.View(SUMMARY, word)
                 m.d.sync += [result.sweeps.eq(summary.sweeps), result.settled.eq(summary.settled)]
+                if self.learning:
+                    m.d.sync += [result.stepped.eq(summary.stepped), result.weak.eq(summary.weak)]
             with m.Else():
                 for at, first in enumerate(range(0, self.neurons, WORD_NEURONS)):
                     part = slice(first, first + WORD_NEURONS)

@@ -55,6 +55,8 @@ class Request:
     register: int = 0
     argument: int = 0
     payload: bytes = b""
+    is_step: bool = False
+    """A RECALL whose last word is a step word, which the result does not answer."""
 
     def body(self, identifier: int) -> bytes:
         header = identifier.to_bytes(ID_BYTES, "little") + bytes([self.action << 4 | self.register])
@@ -73,7 +75,7 @@ class Request:
         sizes = {
             Action.READ: 4,
             Action.READ_WEIGHTS: PAGE_WEIGHTS,
-            Action.RECALL: len(self.payload) + 4 * TRAILER_WORDS,
+            Action.RECALL: len(self.payload) + 4 * (TRAILER_WORDS - self.is_step),
         }
         return sizes.get(self.action, 0)
 

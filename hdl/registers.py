@@ -12,10 +12,12 @@ import numpy as np
 from amaranth.lib import data
 from numpy.typing import NDArray
 
+from ternfield.golden.learning.step import MAX_MARGIN, Step
 from ternfield.golden.network import (
     GAIN_STEPS,
     MAX_DECAY,
     MAX_GAIN,
+    MAX_NEURONS,
     MAX_QUIET_SWEEPS,
     MAX_SWEEPS,
     MAX_THRESHOLD,
@@ -30,6 +32,8 @@ MAGIC = int.from_bytes(b"TF", "little")
 VERSION = 1
 PAGE_WEIGHTS = 256
 """Weights are read back in pages of this many."""
+STEP_KEY = 0xFE5
+"""No cue word from ternfield's drivers has these bits: it would call an unknown neuron −1."""
 TRAILER_WORDS = 2
 """A result ends with a summary and a cycle count."""
 
@@ -68,9 +72,15 @@ class Register(Address):
 
 
 class LinkRegister(Address):
-    """Only behind the serial link, and refused by a design that has none of the features."""
+    """Refused by a design that has none of the features."""
 
-    FEATURES = 11, "R", "What the link can do beyond the first release"
+    FEATURES = 11, "R", "What the design can do beyond loading and recalling"
+
+
+class LearningRegister(Address):
+    """Only in a core that learns."""
+
+    FILL = 11, "W", "Gives every weight that is still to come the value of the low byte"
 
 
 class SafeRegister(Address):
@@ -150,10 +160,22 @@ class SummaryWord(Word):
     sweeps = Bits(0, MAX_SWEEPS.bit_length(), "How many sweeps ran")
     settled = Bits(16, 1, "The recall settled before the sweep limit")
     malformed = Bits(17, 1, "The cue had the wrong length, and no sweep ran")
+    stepped = Bits(18, 1, "This answers a learning step")
+    weak = Bits(20, MAX_NEURONS.bit_length(), "How many neurons were weak in that step")
+
+
+class StepWord(Word):
+    """The word that follows a pattern, and makes it a learning step."""
+
+    margin = Bits(0, MAX_MARGIN.bit_length(), "A neuron is weak below this; 0 makes all weak")
+    forget = Bits(15, 1, "Subtract the pattern")
+    bits = Bits(16, 4, "The weights saturate at this width")
+    key = Bits(20, 12, "Must be the step's key")
 
 
 class FeaturesWord(Word):
     packed_weights = Bits(0, 1, "The link knows WRITE_PACKED")
+    learning = Bits(1, 1, "The core takes learning steps")
     fast_baud = Bits(8, 24, "The rate that SPEED_UP changes to; 0 if there is none")
 
 
@@ -179,6 +201,7 @@ class EventsWord(Word):
 
 IDENTITY, BUILD, STATUS, DYNAMICS = IdentityWord(), BuildWord(), StatusWord(), DynamicsWord()
 SUMMARY, FEATURES, CONTROL, EVENTS = SummaryWord(), FeaturesWord(), ControlWord(), EventsWord()
+STEP = StepWord()
 THRESHOLD_BITS = MAX_THRESHOLD.bit_length()
 GAIN_BITS = round(MAX_GAIN * GAIN_STEPS).bit_length()
 
@@ -236,6 +259,31 @@ def load_sequence(network: Network) -> list[tuple[Register, int]]:
     ]
 
 
+def blank_sequence(network: Network) -> list[tuple[int, int]]:
+    """The same for a network of zeros, in a core that learns."""
+    return [
+        *settings_words(network.neurons, network.dynamics).items(),
+        (LearningRegister.FILL, 0),
+        (Register.CHECKSUM, checksum(network)),
+    ]
+
+
+def step_word(step: Step) -> int:
+    fields = {"margin": step.margin, "forget": step.forget, "bits": step.bits, "key": STEP_KEY}
+    return int(STEP.const(fields).as_bits())
+
+
+def step_words(patterns: NDArray[np.int8], step: Step) -> NDArray[np.uint32]:
+    """One row of words per learning step."""
+    last = np.full((len(patterns), 1), step_word(step), np.uint32)
+    return np.hstack([cue_words(patterns), last])
+
+
+def name_after(name: int, pattern: NDArray[np.int8], step: Step) -> int:
+    """What CHECKSUM and EXPECT hold after a step on the network called `name`."""
+    return zlib.crc32(step_word(step).to_bytes(4, "little") + (pattern < 0).tobytes(), name)
+
+
 def cue_words(cues: NDArray[np.int8]) -> NDArray[np.uint32]:
     """One row of words per cue. Each neuron is two bits: "is −1" below "is unknown"."""
     count, neurons = cues.shape
@@ -243,6 +291,12 @@ def cue_words(cues: NDArray[np.int8]) -> NDArray[np.uint32]:
     bits = np.zeros((count, 2 * padded), np.bool_)
     bits[:, 0 : 2 * neurons : 2], bits[:, 1 : 2 * neurons : 2] = cues < 0, cues == 0
     return np.packbits(bits, axis=1, bitorder="little").view("<u4")
+
+
+def weak_count(result: NDArray[np.uint32]) -> int | None:
+    """From the words of a step's result; None if they answer no step."""
+    summary = int(result[-TRAILER_WORDS])
+    return field(SUMMARY, "weak", summary) if field(SUMMARY, "stepped", summary) else None
 
 
 def result_length(neurons: int) -> int:

@@ -72,6 +72,19 @@ def tile_layout(tiling: Tiling) -> data.StructLayout:
     )
 
 
+def tile_access(layout: WeightLayout) -> wiring.Signature:
+    """A learning step's way to whole tiles, row by row. The memory is its own while `active`."""
+    return wiring.Signature(
+        {
+            "active": Out(1),
+            "address": Out(range(layout.words)),
+            "write": Out(1),
+            "w_data": Out(layout.lanes * layout.bits),
+            "r_data": In(layout.lanes * layout.bits),
+        }
+    )
+
+
 def weight_access(layout: WeightLayout) -> wiring.Signature:
     """The loader's way to single weights. Reads are pipelined, and answered in order."""
     return wiring.Signature(

@@ -33,6 +33,11 @@ def max_recall_clocks_of_any_shape(size: Geometry, neurons: int, dynamics: Dynam
     return max(max_recall_clocks(shape, neurons, dynamics) for shape in shapes)
 
 
+def max_step_clocks(size: Geometry, neurons: int) -> int:
+    """For a learning step, in any shape: one sweep, then two clocks for each tile and neuron."""
+    return 3 * max_recall_clocks_of_any_shape(size, neurons, Dynamics(max_sweeps=1)) + 2 * neurons
+
+
 def max_access_clocks(neurons: int) -> int:
     """For one register access, and for a boot from RAM before it.
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from types import TracebackType
 from typing import Self
@@ -10,17 +10,19 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ternfield.golden.learning.lesson import Lesson, Rule
 from ternfield.golden.network import Network, Recall
 from ternfield.hdl import protocol, registers
 from ternfield.hdl.geometry import Geometry, ceil_div, check_fit
 from ternfield.hdl.protocol import BAUD, PACKED_RUN, Action, Reply, Request, Status
-from ternfield.hdl.registers import FEATURES, LinkRegister, Register, field
-from ternfield.hdl.timing import max_access_clocks, max_recall_clocks_of_any_shape
+from ternfield.hdl.registers import FEATURES, LearningRegister, LinkRegister, Register, field
+from ternfield.hdl.timing import max_access_clocks, max_recall_clocks_of_any_shape, max_step_clocks
 from ternfield.support.checks import whole_number
 from ternfield.support.progress import Progress, silent
 
 from .channel import Channel
 from .ports import BoardError, Port, open_port
+from .pupil import ChipPupil
 
 _PATIENCE_SECONDS = 3.0
 _SLOWEST_CLOCK_HZ = 100_000
@@ -83,6 +85,7 @@ class Board:
 
     Attributes:
         fast_baud: the rate that the bitstream offers beside the usual one; 0 for none.
+        learns: the bitstream was built with `--learning`.
         tally, loads: what the link has mended, and how often the weights were sent.
     """
 
@@ -111,6 +114,7 @@ class Board:
         self._channel.buffer_bytes = 1 << log2_buffer
         offered = features.word if features.status == Status.OK else 0
         self._packs = bool(field(FEATURES, "packed_weights", offered))
+        self.learns = bool(field(FEATURES, "learning", offered))
         self.fast_baud: int = field(FEATURES, "fast_baud", offered)
         if baud is None:
             self._channel.fast_baud = self.fast_baud
@@ -131,7 +135,7 @@ class Board:
 
     def holds(self, network: Network) -> bool:
         """Whether exactly this network, weights and dynamics, is loaded and checked."""
-        return self._write(Register.EXPECT, registers.checksum(network))
+        return self.write(Register.EXPECT, registers.checksum(network))
 
     def load(self, network: Network, *, progress: Progress = silent) -> None:
         """Send `network`. The chip then reads all its weights back and checks their CRC."""
@@ -165,6 +169,52 @@ class Board:
                 raise self._network_is_gone()
         return registers.decode_results(network, results, batch)
 
+    def learn(
+        self,
+        patterns: ArrayLike,
+        *,
+        network: Network | None = None,
+        rule: Rule | None = None,
+        bits: int | None = None,
+        forget: bool = False,
+        names: Sequence[str] = (),
+        progress: Progress = silent,
+    ) -> Network:
+        """As `ternfield.learn`. Afterwards the board holds the network that is returned."""
+        lesson = Lesson(patterns, network=network, rule=rule, bits=bits, forget=forget, names=names)
+        return lesson.teach(ChipPupil(self, self._name), progress).warned_of()
+
+    def take_steps(
+        self, neurons: int, steps: NDArray[np.uint32], names: Sequence[int]
+    ) -> list[int | None]:
+        """Each step's count of weak neurons, or None if its reply was lost.
+
+        `names` has the network's name before each step, and after the last. The chip refuses a step
+        out of turn, and after a loss its name tells how many it has taken.
+        """
+        self._allow_for(max_step_clocks(self._size, neurons))
+        weak: list[int | None] = [None] * len(steps)
+        taken = failures = 0
+        while taken < len(steps):
+            requests = (
+                Request(Action.RECALL, Register.EXPECT, name, step.tobytes(), is_step=True)
+                for name, step in zip(names[taken:-1], steps[taken:], strict=True)
+            )
+            before = taken
+            for reply in self._channel.exchange(requests):
+                if reply is None or reply.status == Status.REFUSED:
+                    break
+                result = self._result_words(reply, registers.result_length(neurons))
+                weak[taken], taken = registers.weak_count(result), taken + 1
+            else:
+                break
+            name = self.read(Register.CHECKSUM)
+            if name not in names[taken:] or not self.write(Register.EXPECT, name):
+                raise self._network_is_gone()
+            taken = names.index(name, taken)
+            failures = self._count_failure(failures) if taken == before else 0
+        return weak
+
     def read_weights(self, *, progress: Progress = silent) -> NDArray[np.int8]:
         """The weights in the chip's memory."""
         neurons = self.read(Register.NEURONS)
@@ -192,6 +242,14 @@ class Board:
         """One of the loader's registers."""
         return self._calls([Request(Action.READ, register)])[0].word
 
+    def write(self, register: int, word: int) -> bool:
+        """False if it is refused. It is repeated if lost, which all but WEIGHTS allow."""
+        return self._calls([Request(Action.WRITE, register, word)])[0].status == Status.OK
+
+    @property
+    def _size(self) -> Geometry:
+        return Geometry(self.build.neurons, self.build.bits, self.build.lanes)
+
     def _recall(
         self,
         network: Network,
@@ -200,8 +258,9 @@ class Board:
         progress: Progress,
     ) -> bool:
         """Fills in `results`. False if the board does not hold the network to begin with."""
-        size = Geometry(self.build.neurons, self.build.bits, self.build.lanes)
-        self._allow_for(max_recall_clocks_of_any_shape(size, network.neurons, network.dynamics))
+        self._allow_for(
+            max_recall_clocks_of_any_shape(self._size, network.neurons, network.dynamics)
+        )
         checksum = registers.checksum(network)
         missing, answered, fruitless = list(range(len(words))), 0, 0
         while missing:
@@ -229,8 +288,12 @@ class Board:
         # Two frames fit the buffer, so that one can travel while the other is written.
         room = min(self._channel.buffer_bytes // 2 - _FRAME_OVERHEAD, _MOST_BYTES_PER_FRAME)
         bits = min(network.bits, self.build.bits) if self._packs else None
-        if not self._write(Register.NEURONS, network.neurons):
+        if not self.write(Register.NEURONS, network.neurons):
             return False
+        if self.learns and not network.weights.any():
+            # If its reply is lost, the repeat is refused. So the check has the last word.
+            self.write(LearningRegister.FILL, 0)
+            return True
         position = failures = 0
         while position < total:
             frames = list(_weight_frames(network, position, room, bits))
@@ -255,7 +318,7 @@ class Board:
         settings = registers.settings_words(network.neurons, network.dynamics)
         del settings[Register.NEURONS]  # Writing it would begin a new load.
         writes = {**settings, Register.CHECKSUM: registers.checksum(network)}
-        return all(self._write(register, word) for register, word in writes.items())
+        return all(self.write(register, word) for register, word in writes.items())
 
     def _network_is_gone(self) -> BoardError:
         return NetworkGone(f"{self._name} no longer holds the network: it was reset or reloaded")
@@ -271,9 +334,6 @@ class Board:
         ):
             raise BoardError(f"{self._name} did not understand a cue")
         return words
-
-    def _write(self, register: Register, word: int) -> bool:
-        return self._calls([Request(Action.WRITE, register, word)])[0].status == Status.OK
 
     def _calls(self, requests: list[Request]) -> list[Reply]:
         """For requests that may be repeated, in any order."""

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ternfield.golden.network import MAX_NEURONS, Network, Recall
 from ternfield.hdl import registers
-from ternfield.hdl.geometry import Geometry, check_fit
-from ternfield.hdl.registers import Register
-from ternfield.hdl.timing import max_access_clocks, max_recall_clocks_of_any_shape
+from ternfield.hdl.geometry import Geometry, ceil_div, check_fit
+from ternfield.hdl.registers import FEATURES, LinkRegister, Register
+from ternfield.hdl.timing import max_access_clocks, max_recall_clocks_of_any_shape, max_step_clocks
 from ternfield.host.board import Build
 from ternfield.support.progress import Progress, silent
 
@@ -43,6 +43,9 @@ class AxiHost:
             raise BenchFailure("IDENTITY does not hold ternfield's magic number")
         self.build = Build.from_word(self.read(Register.BUILD))
         self._limit = max_access_clocks(self.build.neurons)
+        self._size = Geometry(self.build.neurons, self.build.bits, self.build.lanes)
+        features = ports.read(LinkRegister.FEATURES, self._limit) or 0
+        self.learns = bool(registers.field(FEATURES, "learning", features))
 
     def read(self, register: Register) -> int:
         word = self._ports.read(register, self._limit)
@@ -50,21 +53,25 @@ class AxiHost:
             raise BenchFailure(f"a read of {register.name} was refused, or not answered")
         return word
 
+    def write(self, register: int, word: int) -> bool:
+        return self._ports.write([(register, word)], self._limit)
+
     def holds(self, network: Network) -> bool:
-        return self._ports.write([(Register.EXPECT, registers.checksum(network))], self._limit)
+        return self.write(Register.EXPECT, registers.checksum(network))
 
     def load(self, network: Network, *, progress: Progress = silent) -> None:
         check_fit(network, self.build.neurons, self.build.bits, "the core")
         progress("Loading weights", 0, 0)
-        if not self._ports.write(registers.load_sequence(network), self._limit):
+        is_blank = self.learns and not network.weights.any()
+        sequence = registers.blank_sequence if is_blank else registers.load_sequence
+        if not self._ports.write(sequence(network), self._limit):
             raise BenchFailure("the simulated loader refused the network")
 
     def recall(self, network: Network, cues: ArrayLike, *, progress: Progress = silent) -> Recall:
         """With the network that is loaded."""
         whole = network.whole_cues(cues)
         words = registers.cue_words(whole)
-        size = Geometry(self.build.neurons, self.build.bits, self.build.lanes)
-        limit = max_recall_clocks_of_any_shape(size, network.neurons, network.dynamics)
+        limit = max_recall_clocks_of_any_shape(self._size, network.neurons, network.dynamics)
         results = np.zeros((len(words), registers.result_length(network.neurons)), np.uint32)
         for start in range(0, len(words), _CUES_PER_CALL):
             batch = slice(start, start + _CUES_PER_CALL)
@@ -74,3 +81,24 @@ class AxiHost:
             results[batch] = answers
             progress("Recalling on the RTL", start + len(answers), len(words))
         return registers.decode_results(network, results, whole)
+
+    def take_steps(
+        self, neurons: int, steps: NDArray[np.uint32], names: Sequence[int]
+    ) -> list[int | None]:
+        """As `Board.take_steps`. Nothing is lost here, so the names are only checked."""
+        length, limit = registers.result_length(neurons), max_step_clocks(self._size, neurons)
+        results = self._ports.exchange(steps, length, limit)
+        if results is None or not self.write(Register.EXPECT, names[-1]):
+            raise BenchFailure("the simulated core did not take its learning steps")
+        return [registers.weak_count(result) for result in results]
+
+    def read_weights(self, *, progress: Progress = silent) -> NDArray[np.int8]:
+        neurons = self.read(Register.NEURONS)
+        if not self.write(Register.PAGE, 0):
+            raise BenchFailure("the simulated core holds no complete set of weights")
+        words = np.zeros(ceil_div(neurons**2, 4), "<u4")
+        for at in range(len(words)):
+            words[at] = self.read(Register.WEIGHTS)
+            if at % neurons == 0:
+                progress("Reading weights", at, len(words))
+        return words.view(np.int8)[: neurons**2].reshape(neurons, neurons)

@@ -1,10 +1,12 @@
-"""Recall on the exported Verilog, compiled by Verilator."""
+"""Recall and learning on the exported Verilog, compiled by Verilator."""
 
 from numpy.typing import ArrayLike
 
+from ternfield.golden.learning.lesson import Lesson, Outcome
 from ternfield.golden.network import Network, Recall, as_cues
 from ternfield.hdl.designs import Export
 from ternfield.hdl.geometry import Geometry, check_fit
+from ternfield.host.pupil import ChipPupil
 from ternfield.support.atomic import StrPath
 from ternfield.support.progress import Progress, silent
 
@@ -39,3 +41,10 @@ def recall(
         with ports.recorded(waves):
             host.recall(network, batch[:RECORDED_CUES])
     return host.recall(network, batch, progress=progress)
+
+
+def teach(lesson: Lesson, *, progress: Progress = silent) -> Outcome:
+    """On the core that `ternfield verilog --learning` exports for the lesson's network."""
+    geometry = Geometry(lesson.start.neurons, lesson.start.bits, learning=True)
+    ports = CompiledAxi(Export(geometry, interface="axi").verilog(), progress=progress)
+    return lesson.teach(ChipPupil(AxiHost(ports), "the simulated core"), progress)

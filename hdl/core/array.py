@@ -4,7 +4,7 @@ feed ─▶ weight memory ─▶ dot product ─▶ fields ─▶ neuron units �
 """
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.geometry import WeightLayout, ceil_div
@@ -29,6 +29,7 @@ class NeuronArray(wiring.Component):
     Args:
         field_bits, max_potential: what any weights can cause.
         single_port: keep the potentials in RAM that has only one port.
+        learning: add `magnitudes`.
 
     Members:
         settings, access: from the loader.
@@ -40,6 +41,7 @@ class NeuronArray(wiring.Component):
         valid, updated: new states, one for each neuron unit.
         changed: a sign changes in the states of the next clock.
         sweep_done: these are the sweep's last states.
+        magnitudes: in a first sweep, the |field| of the states of the next clock.
     """
 
     def __init__(
@@ -52,7 +54,9 @@ class NeuronArray(wiring.Component):
         field_bits: int,
         max_potential: int,
         single_port: bool = False,
+        learning: bool = False,
     ) -> None:
+        self._learning = learning
         self._layout, self._stages, self._weights, self._feed = layout, stages, weights, feed
         self._field_bits, self._max_potential = field_bits, max_potential
         self._dot = DotProduct(
@@ -68,6 +72,7 @@ class NeuronArray(wiring.Component):
             )
             for _ in range(layout.units)
         ]
+        magnitudes = data.ArrayLayout(field_bits, layout.units)
         super().__init__(
             {
                 "settings": In(settings_layout(layout)),
@@ -84,6 +89,7 @@ class NeuronArray(wiring.Component):
                 "updated": Out(states_layout(layout.units)),
                 "changed": Out(1),
                 "sweep_done": Out(1),
+                **({"magnitudes": Out(magnitudes)} if learning else {}),
             }
         )
 
@@ -208,6 +214,8 @@ class NeuronArray(wiring.Component):
                 self.updated.negative[at].eq(unit.potential[-1]),
                 self.updated.strong[at].eq(unit.strong),
             ]
+            if self._learning:
+                m.d.comb += self.magnitudes[at].eq(unit.magnitude)
         neuron = self._stages.neuron
         last = delayed(m, last, "last_magnitude", neuron.magnitude)
         m.d.comb += [

@@ -5,6 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.geometry import WeightLayout
+from ternfield.hdl.learning.learner import Learner
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.registers import SUMMARY, Transfer
 from ternfield.hdl.signatures import packets, settings_layout, weight_access
@@ -22,6 +23,8 @@ class Core(wiring.Component):
     Args:
         threshold_wait: as in `Sequencer`.
         most_cycles: more than any recall takes.
+        learner: takes over each cue that is a learning step. Its `tiles` and `name` are left for
+            the caller to connect.
 
     Members:
         settings: the network's size and dynamics. They must hold still while `busy`.
@@ -40,10 +43,11 @@ class Core(wiring.Component):
         *,
         threshold_wait: int,
         most_cycles: int,
+        learner: Learner | None = None,
     ) -> None:
         self._layout, self._array, self._store = layout, array, store
-        self._most_cycles = most_cycles
-        self._sequencer = Sequencer(threshold_wait=threshold_wait)
+        self._most_cycles, self.learner = most_cycles, learner
+        self._sequencer = Sequencer(threshold_wait=threshold_wait, learning=learner is not None)
         self._stop = StopRule()
         self._place = Place(
             neurons=layout.neurons, columns=layout.columns, group=layout.group, units=layout.units
@@ -103,18 +107,53 @@ class Core(wiring.Component):
             place.next_group.eq(steps.taking | fetched),
             place.next_round.eq(array.valid[-1]),
         ]
-        with m.If(steps.fetching):
+        with m.If(self._unless_stepping(steps.fetching)):
             m.d.sync += self.overload.eq(~stop.settled & ~steps.malformed)
         self._connect_store(m)
-        self._give_result(m, steps.taking | steps.judging | steps.sweeping | fetched)
+        working = steps.taking | steps.judging | steps.sweeping | fetched
+        if self.learner is not None:
+            working |= self.learner.hold
+            self._connect_learner(m, self.learner)
+        self._give_result(m, working)
         return m
+
+    def _unless_stepping(self, value: Value) -> Value:
+        return value if self.learner is None else Mux(self.learner.stepping, 0, value)
+
+    def _connect_learner(self, m: Module, learner: Learner) -> None:
+        """A step is a recall of one parallel sweep that leaves the cue in the store, and then the
+        learner's own pass over the weights.
+        """
+        m.submodules.learner = learner
+        steps, array, cue = self._sequencer, self._array, self.cue
+        sequential = self.settings.dynamics.sequential & ~learner.measuring
+        m.d.comb += [
+            learner.settings.eq(self.settings),
+            learner.beat.eq(cue.payload),
+            learner.taking.eq(steps.taking),
+            learner.padding.eq(self._place.padding),
+            learner.surplus.eq(cue.valid & cue.ready & ~steps.taking),
+            learner.trailing.eq(steps.trailing),
+            learner.busy.eq(self.busy),
+            learner.magnitudes.eq(array.magnitudes),
+            learner.valid.eq(array.valid[0]),
+            learner.negative.eq(array.updated.negative),
+            learner.sweep_done.eq(array.sweep_done),
+            learner.columns.eq(self._store.states.negative),
+            steps.hold.eq(learner.hold),
+            steps.accepted.eq(learner.accepted),
+            steps.stop.eq(self._stop.done | learner.done),
+            array.settings.dynamics.sequential.eq(staged(m, sequential, "sequential")),
+        ]
+        with m.If(learner.tiles.active):
+            m.d.comb += self._store.r_chunk.eq(learner.chunk)
 
     def _connect_store(self, m: Module) -> None:
         layout, array, place, steps = self._layout, self._array, self._place, self._sequencer
         m.submodules.store = store = self._store
         parallel = ~self.settings.dynamics.sequential
         bank = Signal()
-        m.d.sync += bank.eq(bank ^ (array.sweep_done & parallel))
+        m.d.sync += bank.eq(bank ^ self._unless_stepping(array.sweep_done & parallel))
         m.d.comb += [
             store.w_bank.eq(bank ^ (steps.sweeping & parallel)),
             store.w_chunk.eq(place.chunk),
@@ -132,7 +171,7 @@ class Core(wiring.Component):
         with m.If(steps.sweeping):
             mask = Cat(Mux(place.round == at, array.valid, 0) for at in range(rounds))
             m.d.comb += [
-                store.w_mask.eq(mask),
+                store.w_mask.eq(self._unless_stepping(mask)),
                 store.w_data.negative.eq(array.updated.negative.replicate(rounds)),
                 store.w_data.strong.eq(array.updated.strong.replicate(rounds)),
             ]
@@ -163,6 +202,8 @@ class Core(wiring.Component):
             port.states.eq(self._store.states),
             port.trailer.eq(Cat(summary, self._count_cycles(m, working))),
         ]
+        if self.learner is not None:
+            m.d.comb += [summary.stepped.eq(self.learner.done), summary.weak.eq(self.learner.weak)]
 
     def _count_cycles(self, m: Module, working: Value) -> Signal:
         """Clocks from a cue's first word to its result's last, without waits for the streams."""

@@ -1,5 +1,7 @@
 """The steps of one recall: cue, sweeps, result."""
 
+from contextlib import nullcontext
+
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -10,6 +12,7 @@ class Sequencer(wiring.Component):
 
     Args:
         threshold_wait: the clocks between sweeps that a dynamic threshold needs.
+        learning: add `hold` and `accepted`.
 
     Members:
         enable: a new cue may begin.
@@ -24,10 +27,12 @@ class Sequencer(wiring.Component):
             the result.
         busy: from the cue's first beat to the result's last.
         malformed: the cue had the wrong length.
+        hold: put off the judging.
+        accepted: while that holds, the cue has turned out to be a learning step.
     """
 
-    def __init__(self, *, threshold_wait: int) -> None:
-        self._wait = threshold_wait
+    def __init__(self, *, threshold_wait: int, learning: bool = False) -> None:
+        self._wait, self._learning = threshold_wait, learning
         super().__init__(
             {
                 "enable": In(1),
@@ -48,6 +53,7 @@ class Sequencer(wiring.Component):
                 "trailing": Out(1),
                 "busy": Out(1),
                 "malformed": Out(1),
+                **({"hold": In(1), "accepted": In(1)} if learning else {}),
             }
         )
 
@@ -75,7 +81,7 @@ class Sequencer(wiring.Component):
                 m.d.comb += self.sweeping.eq(1)
                 with m.If(self.sweep_done):
                     m.next = "JUDGE"
-            with m.State("JUDGE"):
+            with m.State("JUDGE"), m.If(~self.hold) if self._learning else nullcontext():
                 m.d.comb += self.judging.eq(1)
                 with m.If(self.stop | self.malformed):
                     m.next = "RESULT"
@@ -91,6 +97,9 @@ class Sequencer(wiring.Component):
                 with m.If(self.result_sent):
                     m.d.sync += self.busy.eq(0)
                     m.next = "IDLE"
+        if self._learning:
+            with m.If(self.accepted):
+                m.d.sync += self.malformed.eq(0)
         return m
 
     def _take_cue(self, m: Module) -> None:

@@ -10,6 +10,7 @@ from ternfield.hdl.geometry import RECORD_BYTES, WeightLayout, ceil_div
 from ternfield.hdl.loader.image import Image
 from ternfield.hdl.parts.pipeline import chosen, local_copy, staged
 from ternfield.hdl.parts.ram import READ_LATENCY, DualPortRam, SinglePortRam
+from ternfield.hdl.signatures import tile_access
 
 _BLOCKS_PER_COPY = 16
 _WORTH_A_BLOCK = 64
@@ -66,6 +67,7 @@ class WeightMemory(wiring.Component):
         image: what it holds at power-on.
         record_shares_block: the boot record lies above the weights, not in a block of its own.
         speed: 1 to have the register that is there only for the clock rate, else 0.
+        learning: add `tiles`.
 
     Members:
         base, chunks: the address is their sum; an event-driven tile has a chunk for each slice.
@@ -75,6 +77,7 @@ class WeightMemory(wiring.Component):
         column: the weight's column in the matrix.
         read_record: read the boot record's byte `record_index` instead; hold it for three clocks.
         record: that byte.
+        tiles: reads like `weights`. A write's data comes `write_lag` clocks after its address.
     """
 
     def __init__(
@@ -84,8 +87,9 @@ class WeightMemory(wiring.Component):
         *,
         record_shares_block: bool,
         speed: int = 1,
+        learning: bool = False,
     ) -> None:
-        self._layout = layout
+        self._layout, self._learning = layout, learning
         self._image, self._record_shares_block, self._speed = image, record_shares_block, speed
         self._blocks: dict[int, SinglePortRam] = {}
         super().__init__(
@@ -101,13 +105,19 @@ class WeightMemory(wiring.Component):
                 "read_record": In(1),
                 "record_index": In(range(RECORD_BYTES)),
                 "record": Out(8),
+                **({"tiles": In(tile_access(layout))} if learning else {}),
             }
         )
 
     @staticmethod
     def latency(layout: WeightLayout) -> int:
-        crossing_the_chip, choosing_a_bank = int(layout.spread_out), int(layout.banks > 1)
-        return _ADDRESSING + crossing_the_chip + READ_LATENCY + choosing_a_bank
+        choosing_a_bank = int(layout.banks > 1)
+        return WeightMemory.write_lag(layout) + READ_LATENCY + choosing_a_bank
+
+    @staticmethod
+    def write_lag(layout: WeightLayout) -> int:
+        crossing_the_chip = int(layout.spread_out)
+        return _ADDRESSING + crossing_the_chip
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -133,6 +143,10 @@ class WeightMemory(wiring.Component):
         lines = self._lines(m, addresses, builder.word)
         tile = zip(*lines, strict=True) if layout.slices else lines
         m.d.comb += self.weights.eq(Cat(Cat(row) for row in tile))
+        if self._learning:
+            m.d.comb += self.tiles.r_data.eq(self.weights)
+            with m.If(self.tiles.active):
+                m.d.sync += [address.eq(self.tiles.address) for address in addresses]
 
         if self._image is not None and self._record_shares_block:
             with m.If(self.read_record):
@@ -151,6 +165,8 @@ class WeightMemory(wiring.Component):
         written_block = staged(m, self.block, "written_block", _ADDRESSING)
         shared = near = [word, written_lines, written_block, *addresses]
         words: list[list[Value]] = [[] for _ in range(layout.lines)]
+        lag = self.write_lag(layout) - 1
+        rewrites = staged(m, self.tiles.write, "rewrites", lag) if self._learning else None
         for block in range(layout.line_blocks):
             if (
                 layout.spread_out
@@ -162,11 +178,26 @@ class WeightMemory(wiring.Component):
                 address = near_addresses[line if layout.slices else 0]
                 write = near_lines[line] & (near_block == block)
                 number = line * layout.line_blocks + block
-                words[line].append(self._stack(m, number, address, write, near_word))
+                w_data = near_word
+                if rewrites is not None:
+                    rewrite = local_copy(m, rewrites, "rewrite")
+                    write |= rewrite
+                    w_data = Mux(rewrite, self._word_of_tile(line, block), near_word)
+                words[line].append(self._stack(m, number, address, write, w_data))
         return [
             [Cat(line).word_select(at, layout.bits) for at in range(layout.line_weights)]
             for line in words
         ]
+
+    def _word_of_tile(self, line: int, block: int) -> Value:
+        layout = self._layout
+        lanes = range(layout.lanes)
+        if layout.slices:
+            lanes = lanes[line :: layout.columns]
+        else:
+            lanes = lanes[line * layout.columns :][: layout.columns]
+        in_block = lanes[block * layout.block_weights :][: layout.block_weights]
+        return Cat(self.tiles.w_data.word_select(lane, layout.bits) for lane in in_block)
 
     def _stack(self, m: Module, number: int, address: Value, write: Value, word: Value) -> Value:
         """Adds enough blocks on top of each other to hold every tile, and returns their output."""

@@ -9,6 +9,8 @@ import jinja2
 from amaranth import Shape
 from amaranth.lib.wiring import In
 
+from ternfield.golden.learning import lesson
+from ternfield.golden.learning.step import Step
 from ternfield.golden.network import MAX_NEURONS, MAX_SWEEPS, Dynamics
 from ternfield.hdl import registers
 from ternfield.hdl.axi_top import AxiTop
@@ -35,7 +37,17 @@ _ALWAYS = (
     "ternfield_types.h",
 )
 _WITH_A_NETWORK = ("NAME_network.c", "NAME_network.h")
-_WORDS = ("IDENTITY", "BUILD", "STATUS", "DYNAMICS", "SUMMARY", "CONTROL", "EVENTS")
+_WORDS = (
+    "IDENTITY",
+    "BUILD",
+    "STATUS",
+    "DYNAMICS",
+    "SUMMARY",
+    "CONTROL",
+    "EVENTS",
+    "FEATURES",
+    "STEP",
+)
 _CLOCKS_PER_READ = 4
 """The fewest in which the block answers a read and takes the next."""
 _DOUBT_BYTES, _DOUBT_MARK = 5, 68
@@ -103,7 +115,12 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
             for name, member in design.signature.members.items()
         ],
         "registers": registers,
-        "addresses": [*registers.Register, *registers.SafeRegister],
+        "addresses": [
+            *registers.Register,
+            *registers.LinkRegister,
+            *registers.LearningRegister,
+            *registers.SafeRegister,
+        ],
         "words": {name: getattr(registers, name).described() for name in _WORDS},
         "word_neurons": WORD_NEURONS,
         "most_cue_words": MAX_NEURONS // WORD_NEURONS,
@@ -113,7 +130,24 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
         "network": network,
         "preloaded": vectors(g, network) if network else None,
         "trial": vectors(g, trial),
+        **_learning_facts(export),
     }
+
+
+def _learning_facts(export: Export) -> dict[str, Any]:
+    g, network = export.geometry, export.network
+    neurons, bits = (network.neurons, min(network.bits, g.bits)) if network else (g.neurons, g.bits)
+    steps = {
+        "HEBB": Step(bits),
+        "FORGET": Step(bits, forget=True),
+        "MARGIN": Step(bits, lesson.margin(neurons, bits)),
+    }
+    settings = {
+        rule: list(registers.settings_words(neurons, dynamics).values())[1:]
+        for rule, dynamics in lesson.DYNAMICS.items()
+    }
+    words = {name: registers.step_word(step) for name, step in steps.items()}
+    return {"steps": words, "step_neurons": neurons, "step_bits": bits, "rule_settings": settings}
 
 
 def _longest_work(g: Geometry) -> int:

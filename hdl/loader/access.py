@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.parts.pipeline import staged
-from ternfield.hdl.registers import BOOT_RECORD, Register
+from ternfield.hdl.registers import BOOT_RECORD, LearningRegister, Register
 from ternfield.hdl.signatures import BUS
 
 from .load_state import LoadState
@@ -19,6 +19,7 @@ class AccessControl(wiring.Component):
 
     Args:
         registers: how many there are. Any after the loader's own are read-only.
+        learning: the first of those is also FILL.
 
     Members:
         bus: from the host. Its data goes to and from the register file, not through here.
@@ -39,8 +40,8 @@ class AccessControl(wiring.Component):
     SEEK_CLOCKS = len(("COMPARE", "FINISH_WORD"))
     """The same for each weight that a write to PAGE passes."""
 
-    def __init__(self, *, registers: int = len(Register)) -> None:
-        self._registers = registers
+    def __init__(self, *, registers: int = len(Register), learning: bool = False) -> None:
+        self._registers, self._learning = registers, learning
         self._state = LoadState()
         super().__init__(
             {
@@ -114,6 +115,8 @@ class AccessControl(wiring.Component):
                 m.d.comb += bus.ready.eq(1)
                 m.d.sync += self.byte.eq(self.byte + 1)
                 m.next = "IDLE"
+            if self._learning:
+                self._fill(m)
 
         m.submodules.load = state = self._state
         m.d.comb += [
@@ -130,7 +133,11 @@ class AccessControl(wiring.Component):
         number, write = self.bus.register, self.bus.write
         self._is = {name: staged(m, number == name, f"is_{name.name.lower()}") for name in Register}
         disturbs = write & (number != Register.EXPECT) | (number == Register.WEIGHTS)
-        read_only = number.matches(*_READ_ONLY, *range(len(Register), self._registers))
+        read_only = number.matches(
+            *_READ_ONLY, *range(len(Register) + self._learning, self._registers)
+        )
+        if self._learning:
+            self._is_fill = staged(m, number == LearningRegister.FILL, "is_fill")
         self._disturbs = staged(m, disturbs, "disturbs")
         self._illegal = staged(m, (number >= self._registers) | write & read_only, "illegal")
 
@@ -170,6 +177,22 @@ class AccessControl(wiring.Component):
                 m.next = "CHECK"
             with m.Else():
                 m.next = "REFUSE"
+        if self._learning:
+            with m.If(self._is_fill):
+                m.next = "FILLED"
+                with m.If(first & ~self._state.writable):
+                    m.next = "REFUSE"
+
+    def _fill(self, m: Module) -> None:
+        """A weight takes two clocks, since its column must stand a clock before it is written."""
+        with m.State("FILL"):
+            m.d.comb += [self.write.eq(1), self.step.eq(1)]
+            m.d.comb += self._state.last_weight.eq(self.cursor_last)
+            m.next = "FILLED"
+        with m.State("FILLED"):
+            m.next = "DONE"
+            with m.If(self._state.writable):
+                m.next = "FILL"
 
     def _finish_word(self, m: Module) -> None:
         """The whole word has been written and has read back the same."""

@@ -7,12 +7,16 @@ from amaranth.lib.wiring import In, Out
 from ternfield.hdl.parts.crc import ByteCrc
 from ternfield.hdl.parts.pipeline import chosen, delayed
 from ternfield.hdl.registers import SETTINGS, Register
+from ternfield.hdl.signatures import RECEIVED_BYTES
 
 _SUMMED = (*SETTINGS, Register.WEIGHTS)
 
 
 class Checker(wiring.Component):
     """Reads the settings, and then every weight, through the register file and into a CRC.
+
+    Args:
+        learning: add `name`.
 
     Members:
         start: begin. The cursor must be rewound meanwhile.
@@ -23,9 +27,11 @@ class Checker(wiring.Component):
         read_first: begin reading the weights, one on each clock.
         weight_valid, weight_last: a weight is on its way into the register file; it is the last.
         done: `crc` is complete two clocks later.
+        name: further bytes for `crc`, by which a learning step renames the network.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, learning: bool = False) -> None:
+        self._learning = learning
         super().__init__(
             {
                 "start": In(1),
@@ -39,6 +45,7 @@ class Checker(wiring.Component):
                 "byte": Out(2),
                 "value": In(8),
                 "crc": Out(32),
+                **({"name": In(RECEIVED_BYTES)} if learning else {}),
             }
         )
 
@@ -65,4 +72,7 @@ class Checker(wiring.Component):
             crc.data.eq(self.value),
             self.crc.eq(crc.crc),
         ]
+        if self._learning:
+            with m.If(self.name.valid):
+                m.d.comb += [crc.valid.eq(1), crc.data.eq(self.name.payload)]
         return m

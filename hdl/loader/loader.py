@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ternfield.hdl.geometry import WeightLayout
 from ternfield.hdl.parts.pipeline import staged
 from ternfield.hdl.registers import STATUS, Register
-from ternfield.hdl.signatures import BUS, settings_layout, weight_access
+from ternfield.hdl.signatures import BUS, RECEIVED_BYTES, settings_layout, weight_access
 
 from .access import AccessControl
 from .checker import Checker
@@ -22,6 +22,9 @@ SETTLING = _NAMING + RegisterFile.LATENCY + _COMPARING
 class Loader(wiring.Component):
     """Holds the settings, writes the weights in order, and checks them from the RAM itself.
 
+    Args:
+        learning: add FILL, and `name`.
+
     Members:
         bus: from the host.
         access, settings: to the core.
@@ -29,13 +32,14 @@ class Loader(wiring.Component):
         busy, overload: from the core.
         complete, loaded: as in `LoadState`.
         enable: the core may take a cue.
+        name: as in `Checker`.
     """
 
-    def __init__(self, layout: WeightLayout, file: RegisterFile) -> None:
-        self._layout = layout
+    def __init__(self, layout: WeightLayout, file: RegisterFile, *, learning: bool = False) -> None:
+        self._layout, self._learning = layout, learning
         self._registers = file
-        self._control = AccessControl(registers=file.count)
-        self._checker = Checker()
+        self._control = AccessControl(registers=file.count, learning=learning)
+        self._checker = Checker(learning=learning)
         self._cursor = WeightCursor(layout)
         super().__init__(
             {
@@ -48,6 +52,7 @@ class Loader(wiring.Component):
                 "complete": Out(1),
                 "loaded": Out(1),
                 "enable": Out(1),
+                **({"name": In(RECEIVED_BYTES)} if learning else {}),
             }
         )
 
@@ -57,6 +62,8 @@ class Loader(wiring.Component):
         m.submodules.checking = checker = self._checker
         bus, access, cursor, file = self.bus, self.access, self._cursor, self._registers
         wiring.connect(m, wiring.flipped(bus), control.bus)
+        if self._learning:
+            wiring.connect(m, wiring.flipped(self.name), checker.name)
         self._connect_cursor(m)
         self._connect_registers(m)
 

@@ -23,6 +23,9 @@ class ColumnFeed(wiring.Component):
     With sequential updating the units take one field at a time. Each neuron's change is added to
     the group's fields before the next neuron's turn.
 
+    Args:
+        learning: `sequential` may fall after the cue, for the one sweep of a learning step.
+
     Members, beside those of `feed_members`:
         written, w_chunk, w_states: the states that the store is taking, from the cue or a sweep.
         chunk_ends: the store takes the last state of a chunk on the next clock.
@@ -35,8 +38,8 @@ class ColumnFeed(wiring.Component):
     LATENCY = Events.CHOOSING + ListWalker.LATENCY + READ_LATENCY + RESUMING
     """From `start` to the first tile."""
 
-    def __init__(self, tiling: Tiling, *, weight_latency: int) -> None:
-        self._tiling = tiling
+    def __init__(self, tiling: Tiling, *, weight_latency: int, learning: bool = False) -> None:
+        self._tiling, self._learning = tiling, learning
         self._weight_latency = weight_latency
         self._events = Events(slices=tiling.slices, chunks=tiling.chunks)
         self._walker = ListWalker(
@@ -94,10 +97,15 @@ class ColumnFeed(wiring.Component):
         m.submodules.events = events = self._events
         dynamics = self.settings.dynamics
         reverse = staged(m, dynamics.transfer == Transfer.REVERSE, "reverse")
+        in_place = dynamics.sequential
+        if self._learning:  # The lists must be read in the way that the cue wrote them.
+            in_place = Signal(reset_less=True)
+            with m.If(~self.recalling):
+                m.d.sync += in_place.eq(dynamics.sequential)
         # The store is read a clock ahead of its write, so that each old state meets the new one.
         m.d.sync += self.chunk.eq(Mux(self.sweeping, self.chunk + self.chunk_ends, 0))
         m.d.comb += [
-            events.sequential.eq(dynamics.sequential),
+            events.sequential.eq(in_place),
             events.old_reverse.eq(reverse & ~self.first_sweep),
             events.new_reverse.eq(reverse & self.sweeping),
             events.written.eq(self.written),
