@@ -32,7 +32,8 @@ class AntiHebbian:
             reach their least-squares one only if this is above 0; try 0.1.
 
     Attributes:
-        weights: w, the solution so far. It starts at zero.
+        weights: w, the solution so far. It starts at zero, from which an under-determined system
+            reaches its shortest solution.
     """
 
     def __init__(self, unknowns: int, *, rate: float = 1.0, slowdown: float = 0.0) -> None:

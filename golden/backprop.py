@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike
 from ternfield.support.checks import Floats, count, positive, real_number, rows
 from ternfield.support.errors import InputError
 
+from .mapping import Mapping
+from .mapping.units import check_size, map_units
+from .network import MAX_BITS, MAX_SWEEPS, Dynamics
+
 
 @dataclass(frozen=True, eq=False)
 class Training:
@@ -62,6 +66,42 @@ class Backprop:
     def run(self, inputs: ArrayLike) -> Floats:
         """The outputs, a row for each row of `inputs`."""
         return _forward(self.weights, self.biases, rows("inputs", inputs, self._sizes[0]))[-1]
+
+    def to_core(
+        self, *, bits: int = MAX_BITS, input_bits: int = 1, neurons_per_unit: int = 1
+    ) -> Mapping:
+        """The present weights as a network for the core, which computes a layer in each sweep.
+
+        Args:
+            bits: of the core's weights.
+            input_bits: 1 for inputs of 0 or 1; more for inputs between them.
+            neurons_per_unit: the sigmoid becomes a staircase with this many steps.
+        """
+        steps = count("neurons_per_unit", neurons_per_unit)
+        check_size(self._sizes[0] + steps * sum(self._sizes[1:]))
+        # The last layer comes first and the inputs last, because hidden neurons follow the visible.
+        edges = np.cumsum([0, *self._sizes[::-1]])
+        layers = [slice(*pair) for pair in pairwise(edges)]
+        units = edges[-2]
+        weights = np.zeros((units, edges[-1]))
+        for (layer, below), matrix in zip(pairwise(layers), self.weights[::-1], strict=True):
+            weights[layer, below] = matrix
+        weights = weights.repeat(steps, axis=0)
+        # A unit's neurons turn on one by one, as its sigmoid passes these heights.
+        heights = (np.arange(steps) + 0.5) / steps
+        biases = np.concatenate(self.biases[::-1])[:, None] - np.log(heights / (1 - heights))
+        sweeps = min(len(self._sizes), MAX_SWEEPS)
+        return map_units(
+            weights[:, units:],
+            weights[:, :units].repeat(steps, axis=1) / steps,
+            biases.ravel(),
+            outputs=steps * self._sizes[-1],
+            dynamics=Dynamics(transfer="sign", decay=0, quiet_sweeps=1, max_sweeps=sweeps),
+            rule="backprop",
+            bits=bits,
+            input_bits=input_bits,
+            neurons_per_unit=steps,
+        )
 
 
 def train_together(
@@ -122,7 +162,11 @@ def _epoch(
     rates: Floats,
     patterns: list[tuple[Floats, Floats]],
 ) -> Floats:
-    """Learn in place, and return the summed squared errors. The first axis is the network."""
+    """Learn in place, and return the summed squared errors. The first axis is the network.
+
+    Each pattern's error is taken just before it is learned. A hidden δ comes from the weights
+    before their change, which is the gradient; the book can be read as using the changed ones.
+    """
     total = np.zeros(len(rates))
     try:
         with np.errstate(over="raise", invalid="raise"):

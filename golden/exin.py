@@ -10,11 +10,21 @@ from numpy.typing import ArrayLike
 from ternfield.support.checks import Floats, count, one_of, positive, real_number, rows
 from ternfield.support.errors import InputError
 
+from .mapping import Mapping
+from .mapping.units import map_units
+from .network import MAX_BITS, Dynamics
+
 Model = Literal["exin", "mexin1", "mexin2", "mexin3"]
+MAPPED_MODELS: tuple[Model, ...] = ("exin", "mexin1")
 _Solver = Literal["implicit", "euler"]
 
-_IMPLICIT_STEP, _IMPLICIT_STEPS = 0.02, 100
+_IMPLICIT_STEPS = 100
 _MAX_EULER_STEPS = 100_000
+
+_ON_THE_CORE = Dynamics(transfer="sign", decay=5, quiet_sweeps=15, max_sweeps=200)
+"""Every excited unit turns on at first. The winners return only when that shock has decayed."""
+_ON_ABOVE = 1 / 3
+"""The share of full activity at which a unit turns on. Shares from 0.3 to 0.6 do about as well."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +36,12 @@ class Constants:
         ceiling: B, the highest activity.
         floor: C; the lowest activity is −C.
         excitation: β.
-        inhibition: γ. The paper prints 750, with which learning often fails.
+        inhibition: γ. The paper's 750 needs a longer `settling_time`, as in `PAPER`.
         excitatory_rate: α times the paper's time step.
         inhibitory_rate: η times the paper's time step.
-        solver: 100 semi-`implicit` steps of 0.02, stable at any γ; or the paper's `euler`
-            steps, about ten times as many.
+        solver: 100 semi-`implicit` steps, stable at any γ; or the paper's `euler` steps, about
+            ten times as many.
+        settling_time: the time that the implicit steps span.
         euler_step: the time step T.
         euler_tolerance: ε; Euler's method stops when no activity changes by more in a step.
     """
@@ -43,18 +54,25 @@ class Constants:
     excitatory_rate: float = 0.1575
     inhibitory_rate: float = 0.022575
     solver: _Solver = "implicit"
+    settling_time: float = 2.0
     euler_step: float = 0.0014
     euler_tolerance: float = 1e-5
 
     def __post_init__(self) -> None:
         one_of("solver", self.solver, get_args(_Solver))
-        for name in ("decay", "ceiling", "excitation", "euler_step", "euler_tolerance"):
+        for name in ("decay", "ceiling", "excitation"):
+            positive(name, getattr(self, name))
+        for name in ("settling_time", "euler_step", "euler_tolerance"):
             positive(name, getattr(self, name))
         for name in ("floor", "inhibition"):
             real_number(name, getattr(self, name), 0)
         for name in ("excitatory_rate", "inhibitory_rate"):
             if real_number(name, getattr(self, name), 0) >= 2:
                 raise InputError(f"an {name} of {getattr(self, name)} diverges: keep it below 2")
+
+
+PAPER = Constants(inhibition=750, settling_time=4)
+"""The constants that the paper prints. Weaker inhibition takes longer to decide among the units."""
 
 
 class Exin:
@@ -86,6 +104,7 @@ class Exin:
         self._constants = constants or Constants()
         self._random = np.random.default_rng(count("seed", seed, 0))
         self.excitatory = self._random.uniform(0.99, 1.01, shape)
+        # Our copy of the paper lacks the initial inhibition.
         self.inhibitory = 0.25 * self._random.uniform(0.99, 1.01, (units, units))
         np.fill_diagonal(self.inhibitory, 0)
 
@@ -97,6 +116,36 @@ class Exin:
         """The settled activities, a row for each row of `inputs`."""
         batch = rows("inputs", inputs, self.excitatory.shape[1]).clip(0)
         return _settle(self.excitatory[None], self.inhibitory[None], batch, self._constants)
+
+    def to_core(self, *, input_bits: int = 1) -> Mapping:
+        """The present weights as a network for a core of 8 bits, where a unit is on or off.
+
+        Args:
+            input_bits: 1 for inputs of 0 or 1; more for inputs between them.
+        """
+        # With the default constants, a mapped MEXIN3 did not classify for any of 20 seeds.
+        if self._model not in MAPPED_MODELS:
+            raise InputError(
+                f"the core can run exin and mexin1, but not {self._model}: "
+                "on-off units do not follow its uniform inhibition reliably"
+            )
+        constants = self._constants
+        drives = constants.excitation * self.excitatory / (1 + self.excitatory.sum(axis=1))[:, None]
+        # A unit that is on counts with the highest activity that any can reach.
+        strongest = drives.sum(axis=1).max()
+        full = constants.ceiling * strongest / (constants.decay + strongest)
+        # A neuron's field is da/dt at this activity, and so says on which side a comes to rest.
+        level = _ON_ABOVE * full
+        return map_units(
+            (constants.ceiling - level) * drives,
+            -constants.inhibition * (constants.floor + level) * full * self.inhibitory,
+            np.full(len(drives), -constants.decay * level),
+            outputs=len(drives),
+            dynamics=_ON_THE_CORE,
+            rule=self._model,
+            bits=MAX_BITS,
+            input_bits=input_bits,
+        )
 
 
 def train_together(
@@ -156,10 +205,14 @@ def _weighted(weights: Floats, values: Floats) -> Floats:
 
 
 def _implicit(drive: Floats, coupling: Floats, constants: Constants) -> Floats:
-    """a ← (a + h·(βBE − γCI)) / (1 + h·(A + βE + γI)), where βE is the drive."""
-    push = _IMPLICIT_STEP * constants.ceiling * drive
-    leak = 1 + _IMPLICIT_STEP * (constants.decay + drive)
-    coupling = _IMPLICIT_STEP * coupling
+    """a ← (a + h·(βBE − γCI)) / (1 + h·(A + βE + γI)), where βE is the drive.
+
+    The equations are stiff, so plain Euler steps must be tiny.
+    """
+    step = constants.settling_time / _IMPLICIT_STEPS
+    push = step * constants.ceiling * drive
+    leak = 1 + step * (constants.decay + drive)
+    coupling = step * coupling
     activity = np.zeros_like(drive)
     for _ in range(_IMPLICIT_STEPS):
         shunt = _weighted(coupling, np.maximum(activity, 0))

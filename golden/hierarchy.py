@@ -27,7 +27,8 @@ class Layer:
         reach: m; a firing cell discharges this many on either side. None is the whole layer.
         threshold: θ, the total excitation above which a cell fires.
         rate: k, the largest change of a weight in one firing.
-        weight: the initial weights are uniform within 0.01 of this.
+        weight: the initial weights are uniform within 0.01 of this. The paper has "small, random
+            numbers", with which most cells stay untrained.
         priority: of the cells that pass θ in one tick, the `strongest` fires first, or the
             `first` in index order. It may inhibit the others.
     """
@@ -197,6 +198,7 @@ class _Ring:
 
     def _learn(self, weights: Floats, charge: Floats) -> None:
         direction = np.sign(charge - self._layer.threshold / len(weights))
+        # The paper's sine is read as sin(π·w), so that it vanishes at 0 and 1 as its text asks.
         weights += direction * self._layer.rate * np.sin(np.pi * weights)
         weights.clip(0, 1, out=weights)
 
@@ -211,7 +213,7 @@ def _tick(rings: list[_Ring], inputs: _Spikes) -> None:
 
 @dataclass
 class _Instructor:
-    """Shows a lesson, and moves on when it sees the layers fire."""
+    """Shows a lesson, and moves on when it sees the layers fire. Their charge carries over."""
 
     rings: list[_Ring]
     lesson: Lesson

@@ -22,6 +22,9 @@ class Hopfield:
             index order; or all of them in `parallel`.
         seed: decides the random orders. Every cue of every call gets the same ones, so a
             result does not depend on the rest of its batch.
+
+    The energy is sure to fall only with symmetric weights, a zero diagonal and one update at a
+    time. Parallel updating can end in a cycle of two states, and `settled` is then false.
     """
 
     def __init__(self, weights: ArrayLike, *, update: _Update = "random", seed: int = 0) -> None:
@@ -56,7 +59,7 @@ class Hopfield:
         return history
 
     def energy(self, states: ArrayLike) -> Floats:
-        """−½·Σ w_ij·s_i·s_j for each state."""
+        """−½·Σ w_ij·s_i·s_j for each state, as the book's text says; its 2.6 prints potentials."""
         return self._energy(self._as_states(states))
 
     def energy_trace(self, cues: ArrayLike, sweeps: int) -> Floats:
@@ -76,7 +79,11 @@ class Hopfield:
         return np.asarray(-0.5 * ((state @ self.weights.T) * state).sum(axis=1))
 
     def _orders(self, sweeps: int) -> Iterator[list[slice]]:
-        """For each sweep, the groups of neurons that update together, in their order."""
+        """For each sweep, the groups of neurons that update together, in their order.
+
+        The book draws each neuron afresh. With a shuffle, a sweep with no change proves a fixed
+        point.
+        """
         random = np.random.default_rng(self._seed)
         singles = [slice(neuron, neuron + 1) for neuron in range(len(self.weights))]
         for _ in range(sweeps):

@@ -44,12 +44,14 @@ class LocalInhibition:
 
     Args:
         weights: any N×N matrix J, such as `rules.hebb(patterns)`; row i feeds neuron i.
-        decay_factor: λ, the share of a potential that survives a sweep.
+        decay_factor: λ, the share of a potential that survives a sweep. The paper gives none, and
+            1 − 2^−3 is a shift in hardware.
         transfer: what a potential above γ does: silence the neuron (`inhibit`), nothing
             (`sign`) or invert it (`reverse`).
         gain: γ over the mean |h| of the previous sweep.
         threshold: a fixed γ to use instead.
-        update: all neurons in `parallel`, or one by one in `sequential` index order.
+        update: all neurons in `parallel`, or one by one in `sequential` index order, with one γ
+            for the whole sweep. The paper says only that the order is deterministic.
     """
 
     def __init__(

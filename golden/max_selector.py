@@ -5,8 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ternfield.support.checks import Floats, count, positive, real_number, rows
+from ternfield.support.checks import Floats, count, positive, real_number, rows, whole_number
 from ternfield.support.errors import InputError
+
+from .mapping import Mapping
+from .mapping.units import check_size, map_units
+from .network import MAX_BITS, MIN_BITS, Dynamics
+
+_ON_THE_CORE = Dynamics(transfer="sign", decay=3, quiet_sweeps=15, max_sweeps=200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +91,33 @@ class MaxSelector:
             feedback = self._self_excitation * (u > 0) - self._inhibition * v.clip(0)[:, None]
             du = -u + feedback - self._unit_threshold + stimulus
             potential[now + 1] = u = u + self._step / self._unit_time * du
+            # The book leaves the method and the order open: v is computed from the new u.
             dv = -v + self._pooling * (u > 0).sum(axis=1) - self._inhibitor_threshold
             inhibitor[now + 1] = v + self._step / self._inhibitor_time * dv
         return TimeCourse(self._step * np.arange(steps + 1.0), potential, inhibitor)
+
+    def to_core(self, *, bits: int = MAX_BITS) -> Mapping:
+        """A network for the core, in which the units inhibit each other without the inhibitor.
+
+        Each input gets one bit less than the weights have. The time constants are not kept.
+        """
+        input_bits = whole_number("bits", bits, MIN_BITS, MAX_BITS) - 1
+        check_size(self._units * bits)
+        # The inhibition w_m·max(v, 0) once v has come to rest, with no, one and two units on.
+        pooled = self._pooling * np.arange(3) - self._inhibitor_threshold
+        idle, one, two = self._inhibition * pooled.clip(0)
+        # A unit gets the model's field when none is on, when it is one of two that are, and when
+        # it is off beside one. The last gives way if a lone winner would then turn itself off.
+        own = max(self._self_excitation + one - two, 0)
+        lateral = np.full((self._units, self._units), self._self_excitation + idle - two - own)
+        np.fill_diagonal(lateral, own)
+        return map_units(
+            np.eye(self._units),
+            lateral,
+            np.full(self._units, -self._unit_threshold - idle),
+            outputs=self._units,
+            dynamics=_ON_THE_CORE,
+            rule="max-selector",
+            bits=bits,
+            input_bits=input_bits,
+        )
