@@ -18,6 +18,7 @@ from ternfield.golden.network import (
     Transfer,
     Update,
 )
+from ternfield.host.pattern_files import Order, Packing
 from ternfield.host.readers.numpy_files import Arrays
 from ternfield.host.readers.opening import opened
 from ternfield.support.atomic import StrPath
@@ -74,11 +75,27 @@ def add_layout_flags(parser: argparse.ArgumentParser) -> None:
         metavar="1-35",
         help="the columns of a table that hold the bits, counted from 1; the others are labels",
     )
+    parser.add_argument(
+        "--order",
+        choices=get_args(Order),
+        default="rows",
+        help="how a picture's bits run in a file that lists them in one row, or in packed words; "
+        "MATLAB's and many display fonts' run down the columns (default: rows)",
+    )
+    parser.add_argument(
+        "--tiles", action="store_true", help="cut each image or grid into pictures of equal size"
+    )
+    parser.add_argument(
+        "--packed",
+        choices=get_args(Packing),
+        help="the numbers are words whose first pixel is the highest bit or the lowest, or are "
+        "no words but pixels (default: each file decides, and a note says how)",
+    )
 
 
 def given_layout(args: argparse.Namespace) -> dict[str, Any]:
     """Those flags, as keywords for `read_patterns` or `read_cues`."""
-    return {"columns": args.columns}
+    return {name: getattr(args, name) for name in ("columns", "order", "tiles", "packed")}
 
 
 def _columns(text: str) -> list[int]:

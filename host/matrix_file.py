@@ -16,20 +16,20 @@ from ternfield.support.errors import InputError
 from ternfield.support.text import printable
 
 from .readers.formats import arrays_in
-from .readers.numpy_files import Arrays, LoadedArrays
+from .readers.numpy_files import Arrays
 from .readers.opening import MAX_FILE_BYTES, opened
 from .readers.reading import Note, ignore, listed, numbered
 from .readers.text.cells import Row, counts_up, number, split_rows
 from .readers.text.lines import Text
 from .readers.text.memory_words import looks_like_words, read_words
-from .readers.text.source_code import looks_like_source, read_source
+from .readers.text.pasted_data import read_source
+from .readers.text.source_code import looks_like_source
 
 __all__ = ["read_matrix"]
 
 _MAX_ROWS = MAX_NEURONS + 64
 _BIAS = re.compile(r"(?i)(.*[._])?(b|bias(es)?|theta|thresholds?)")
 _NO_BIAS = "the core has no bias, so recall may differ from the other tool's"
-_TRANSPOSED = re.compile(r"[\])](\.?'|\.T\b|\.t\(|\.transpose)")
 _HEX = re.compile(r"(?i)(0x)?[0-9a-f]+")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 
@@ -61,11 +61,10 @@ def _read_file(file: IO[bytes], suffix: str, note: Note) -> NDArray[np.float64]:
 
 def _from_text(text: Text, suffix: str, note: Note) -> NDArray[np.float64]:
     if looks_like_source(text.start):
-        source = text.whole()
-        matrix = _from_arrays(read_source(source, note), note)
-        if _TRANSPOSED.search(source) and (matrix != matrix.T).any():
-            raise InputError("its code transposes an array; write the weights so that it need not")
-        return matrix
+        arrays = read_source(text.whole(), ["weights", "W"], note)
+        if arrays.word_bits:
+            raise InputError("it holds hex or binary words; write each weight as a plain number")
+        return _from_arrays(arrays, note)
     if looks_like_words(text.start, suffix):
         words = read_words(text.whole(), suffix, note)
         if words is not None:
@@ -99,7 +98,7 @@ def _folded(shape: tuple[int, ...], note: Note) -> tuple[int, ...]:
     return side, side
 
 
-def _from_arrays(arrays: Arrays | LoadedArrays, note: Note) -> NDArray[np.float64]:
+def _from_arrays(arrays: Arrays, note: Note) -> NDArray[np.float64]:
     keys = ["weights"] if "weights" in arrays.names else arrays.names
     if len(keys) > 1:
         keys = [key for key in keys if len(arrays.header(key)[0]) == 2]

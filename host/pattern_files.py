@@ -2,12 +2,13 @@
 
 import math
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,15 +23,22 @@ from .readers.arrays import read_arrays
 from .readers.columns import refuse_columns
 from .readers.folders import read_folder
 from .readers.formats import arrays_in, is_image
-from .readers.opening import opened
-from .readers.reading import Found, NothingToRead, Request, describe, ignore
+from .readers.numpy_files import Arrays, LoadedArrays
+from .readers.opening import MAX_FILE_BYTES, opened
+from .readers.reading import MAX_CUES, Found, NothingToRead, Request, describe, ignore
 from .readers.text.drawings import drawn_alphabet, read_drawings
 from .readers.text.lines import Text
-from .readers.text.source_code import looks_like_source, read_source
+from .readers.text.memory_words import picture_radix, read_picture_words
+from .readers.text.pasted_data import read_source
+from .readers.text.source_code import looks_like_source
 from .readers.text.tables import read_table
 
 __all__ = ["Patterns", "read_cues", "read_patterns"]
 
+Order = Literal["rows", "columns"]
+Packing = Literal["msb", "lsb", "no"]
+
+_C_SUFFIXES = {".h", ".hpp", ".c", ".cpp", ".ino"}
 _MAX_NAME = 100
 _MAX_COLUMN = 100_000
 
@@ -65,6 +73,9 @@ def read_patterns(
     size: int | tuple[int, int] | None = None,
     *,
     columns: Iterable[int] | None = None,
+    order: Order = "rows",
+    tiles: bool = False,
+    packed: Packing | None = None,
 ) -> Patterns:
     """Read patterns to store from files and folders.
 
@@ -72,6 +83,10 @@ def read_patterns(
         size: a side, or (height, width). Images are rescaled to it; in other files, pictures
             of that size are looked for.
         columns: those of a table that hold the bits, counted from 0.
+        order: how a picture's bits run where the file lists them one after another.
+        tiles: each image or grid is a sheet of pictures of that size.
+        packed: which bit of a word is its first pixel, or "no" if each number is one pixel.
+            Without it, each file decides.
     """
     shape: tuple[int, ...] = ()
     if size is not None:
@@ -82,7 +97,7 @@ def read_patterns(
                 f"the size must be two sides that make {MIN_NEURONS} to {MAX_NEURONS} pixels, "
                 f"not {describe(shape)}"
             )
-    return _read(paths, Request(False, shape, ignore, _checked_columns(columns)))
+    return _read(paths, _request(False, shape, columns, order, tiles, packed))
 
 
 def read_cues(
@@ -90,12 +105,15 @@ def read_cues(
     shape: tuple[int, ...],
     *,
     columns: Iterable[int] | None = None,
+    order: Order = "rows",
+    tiles: bool = False,
+    packed: Packing | None = None,
     mask: ArrayLike | None = None,
 ) -> Patterns:
     """Read cues for a network whose patterns have `shape`. Images are rescaled to it.
 
     Args:
-        columns: as for `read_patterns`.
+        columns, order, tiles, packed: as for `read_patterns`.
         mask: of that shape; where it is true or above 0, every cue's bits are unknown.
     """
     shape = tuple(map(int, shape if len(shape) == 2 else [math.prod(shape)]))
@@ -105,10 +123,32 @@ def read_cues(
         if not _agree(hidden.shape, shape):
             raise InputError(f"the mask has the shape {hidden.shape}, but the cues {shape}")
         hidden = hidden.reshape(shape)
-    cues = _read(paths, Request(True, shape, ignore, _checked_columns(columns), hidden))
+    request = _request(True, shape, columns, order, tiles, packed)
+    cues = _read(paths, replace(request, mask=hidden))
     if hidden is not None:
         cues.values[:, hidden] = 0
     return cues
+
+
+def _request(
+    cues: bool,
+    shape: tuple[int, ...],
+    columns: Iterable[int] | None,
+    order: Order,
+    tiles: bool,
+    packed: Packing | None,
+) -> Request:
+    if order not in get_args(Order):
+        raise InputError(f"the order must be 'rows' or 'columns', not {order!r}")
+    if packed not in (None, *get_args(Packing)):
+        raise InputError(f"packed must be 'msb', 'lsb' or 'no', not {packed!r}")
+    if len(shape) != 2 and (tiles or order == "columns"):
+        flag = "--tiles" if tiles else "--order columns"
+        remedy = "train the network with" if cues else "give"
+        raise InputError(f"{flag} needs the pictures' width and height; {remedy} --size")
+    return Request(
+        cues, shape, ignore, _checked_columns(columns), order == "columns", tiles, packed
+    )
 
 
 def _checked_columns(columns: Iterable[int] | None) -> tuple[int, ...]:
@@ -143,6 +183,8 @@ class _Collection:
         self._request = request
         self._parts: list[tuple[Path, Found]] = []
         self._count = 0
+        self._idx_pictures: list[int] = []
+        self._idx_labels: list[tuple[Path, list[str]]] = []
         self._shape = request.shape
         self._source = (
             "the network takes" if request.cues else "--size, which rescales only images, asks for"
@@ -152,7 +194,13 @@ class _Collection:
         said: list[str] = []
         request = replace(self._request, note=said.append, in_folder=in_folder, already=self._count)
         with opened(path) as file:
-            found = _read_file(file, path.suffix.lower(), request)
+            arrays = arrays_in(file, path.suffix.lower())
+            if labels := _idx_labels(arrays):
+                self._idx_labels.append((path, labels))
+                return
+            if arrays and arrays.origin == "idx":
+                self._idx_pictures.append(len(self._parts))
+            found = _read_file(file, path.suffix.lower(), arrays, request)
             own = found.values.shape[1:]
             if self._shape and not _agree(own, self._shape):
                 hint = "" if request.shape else "; --size rescales images to one size"
@@ -161,7 +209,7 @@ class _Collection:
                 )
         if len(own) > len(self._shape) and not request.cues:
             self._shape, self._source = own, f"{printable(str(path))} holds"
-        self.notes += [printable(f"{path}: {text}") for text in said]
+        self.notes += [printable(f"{path}: {text}") for text in dict.fromkeys(said)]
         count = len(found.values)
         self._parts.append((path, replace(found, labels=[label] * count) if label else found))
         self._count += count
@@ -175,6 +223,7 @@ class _Collection:
         return True
 
     def patterns(self) -> Patterns:
+        label_files = self._join_idx_labels()
         if not self._parts:
             raise InputError(f"found no patterns: {self.notes[-1]}")
         files, parts = zip(*self._parts, strict=True)
@@ -183,28 +232,109 @@ class _Collection:
             label for found in parts for label in found.labels or [""] * len(found.values)
         )
         names = tuple(_names(self._parts))
+        files += label_files
         return Patterns(values, names, files, tuple(self.notes), labels if any(labels) else ())
 
+    def _join_idx_labels(self) -> tuple[Path, ...]:
+        """Give IDX pictures the label files that were named, in turn, or else those beside them."""
+        used = []
+        for at in self._idx_pictures:
+            path, found = self._parts[at]
+            if not self._idx_labels and (beside := _labels_beside(path)):
+                self.add(beside)
+            if self._idx_labels:
+                source, labels = self._idx_labels.pop(0)
+                if len(labels) != len(found.values):
+                    sizes = f"{len(labels):,} labels, but {path} {len(found.values):,} pictures"
+                    raise InputError(printable(f"{source}: it holds {sizes}"))
+                self._parts[at] = path, replace(found, labels=labels)
+                self.notes.append(printable(f"{path}: read its labels from {source}"))
+                used.append(source)
+        for source, _ in self._idx_labels:
+            raise InputError(printable(f"{source}: it holds only labels; give their pictures too"))
+        return tuple(used)
 
-def _read_file(file: IO[bytes], suffix: str, request: Request) -> Found:
-    if arrays := arrays_in(file, suffix):
-        return read_arrays(arrays, request)
-    if is_image(file, suffix):
+
+def _idx_labels(arrays: Arrays | None) -> list[str]:
+    if not arrays or arrays.origin != "idx" or len(shape := arrays.header("")[0]) > 1:
+        return []
+    if shape[0] > MAX_CUES:
+        raise InputError(f"this is past the limit of {MAX_CUES:,} labels")
+    return list(map(str, arrays.read("", MAX_FILE_BYTES).tolist()))
+
+
+def _labels_beside(pictures: Path) -> Path | None:
+    """By MNIST's names: train-labels-idx1-ubyte for train-images-idx3-ubyte."""
+    name = pictures.name.replace("images", "labels").replace("idx3", "idx1").removesuffix(".gz")
+    paths = (pictures.with_name(name + suffix) for suffix in ("", ".gz"))
+    return next((path for path in paths if "images" in pictures.name and path.is_file()), None)
+
+
+def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Request) -> Found:
+    if arrays and arrays.origin == "idx":
+        arrays = _as_asked(arrays.read("", MAX_FILE_BYTES), request)
+    if arrays:
+        found = read_arrays(arrays, request)
+    elif is_image(file, suffix):
         from .readers.images import read_image  # Pillow is slow to import
 
         refuse_columns(request)
         return read_image(file, request)
-    with closing(Text(file, request.note)) as text:
-        return _read_text(text, request)
-
-
-def _read_text(text: Text, request: Request) -> Found:
-    if alphabet := drawn_alphabet(text.start):
-        return read_drawings(text.lines(), alphabet, request)
-    if looks_like_source(text.start):
-        return read_arrays(
-            read_source(text.whole(), request.note, request.hint_on_unknown), request
+    else:
+        with closing(Text(file, request.note)) as text:
+            found = _read_text(text, suffix, request)
+    if request.by_column and found.values.ndim == 2:
+        return replace(found, values=found.values.reshape(-1, *request.shape[::-1]).swapaxes(1, 2))
+    if request.by_column and not (arrays and arrays.origin == "idx"):
+        request.note("its pictures have rows and columns of their own, so --order changed nothing")
+    elif arrays and arrays.origin == "matlab" and not request.by_column:
+        request.note(
+            "read its pictures row by row; if they are stored by column, as MATLAB's (:) leaves "
+            "them, give --order columns"
         )
+    return found
+
+
+def _as_asked(pictures: NDArray[Any], request: Request) -> Arrays:
+    """IDX holds images, so they are rescaled. EMNIST's are stored by column."""
+    if pictures.ndim == 3 and request.by_column:
+        pictures = pictures.swapaxes(1, 2)
+    if (
+        pictures.ndim == 3
+        and len(request.shape) == 2
+        and pictures.shape[1:] != request.shape
+        and pictures.size
+    ):
+        from PIL import Image
+
+        request.check_amount(len(pictures), request.bits)
+        request.note(f"rescaled its pictures from {describe(pictures.shape[1:])}")
+        sheet = Image.fromarray(pictures.reshape(-1, pictures.shape[2]).astype(np.float32))
+        size = request.shape[1], len(pictures) * request.shape[0]
+        pictures = np.asarray(sheet.resize(size, Image.Resampling.BOX)).reshape(-1, *request.shape)
+    return LoadedArrays({"": pictures}, "idx")
+
+
+def _read_text(text: Text, suffix: str, request: Request) -> Found:
+    start = text.start
+    if radix := picture_radix(start, suffix, has_size=bool(request.shape)):
+        return read_arrays(read_picture_words(text.whole(), radix), request)
+    if header := re.match(r"(?ims).*?^@relation\b.*?^@data\b.*?$", start):  # Weka's ARFF
+        top = header[0].count("\n")
+        return read_table(
+            ("\n" if at <= top or line[0] == "%" else line for at, line in enumerate(text.lines())),
+            request,
+        )
+    alphabet = drawn_alphabet(start)
+    if (not alphabet or re.search(r"""["'\[{]""", start)) and looks_like_source(start):
+        arrays = read_source(text.whole(), request.wanted, request.note)
+        if re.search(r"(?s)#define \w+_width.*_bits\[\]", start):  # as XBM defines them
+            request = replace(request, packed=request.packed or "lsb")
+        if suffix in _C_SUFFIXES and 0 < request.bits < max(map(np.size, arrays.arrays.values())):
+            arrays.word_bits = 8  # a font in decimals, and no stack of grey pictures
+        return read_arrays(arrays, request)
+    if alphabet:
+        return read_drawings(text.lines(), alphabet, request)
     return read_table(text.lines(), request)
 
 

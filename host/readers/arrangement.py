@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ternfield.golden.network import MAX_NEURONS
@@ -22,12 +21,16 @@ class Arrangement(NamedTuple):
     Attributes:
         shape: (count, bits) or (count, height, width).
         counted_last: the file's last axis counts the patterns, as when each is a column.
+        across: the pictures are tiles, so many side by side.
     """
 
     shape: tuple[int, ...]
     counted_last: bool = False
+    across: int = 1
 
-    def apply(self, values: NDArray[np.int8]) -> NDArray[np.int8]:
+    def apply(self, values: NDArray[Any]) -> NDArray[Any]:
+        if self.across > 1:
+            values = values.reshape(-1, self.shape[1], self.across, self.shape[2]).swapaxes(1, 2)
         in_order = values.reshape(-1, self.shape[0]).T if self.counted_last else values
         return in_order.reshape(self.shape)
 
@@ -64,9 +67,11 @@ def arrange_rows(
         row: names a row in a message.
     """
     blocks = blocks if len(blocks) > 1 and max(blocks) > 1 else ()
+    if request.tiles:
+        return arrange_tiles(rows, width, request)
     if request.shape:
         return _checked(_to_size(rows, width, blocks, request, row), request)
-    if len(set(blocks)) == 1 and _is_picture_like(blocks[0], width) and not labelled:
+    if len(set(blocks)) == 1 and is_picture_like(blocks[0], width) and not labelled:
         request.note(
             f"read each block of {blocks[0]} rows as one picture; "
             f"if each row is a pattern, give --size {width}x1"
@@ -78,12 +83,20 @@ def arrange_rows(
     return Arrangement((rows, width))
 
 
+def arrange_tiles(height: int, width: int, request: Request) -> Arrangement:
+    down, across = height // request.shape[0], width // request.shape[1]
+    if down * across * request.bits != height * width:
+        raise InputError(f"tiles of {describe(request.shape)} do not fill its {width}x{height}")
+    request.note(f"cut it into tiles, {across} across and {down} down, and read them row by row")
+    return _checked(Arrangement((down * across, *request.shape), across=across), request)
+
+
 def _checked(arrangement: Arrangement, request: Request) -> Arrangement:
     request.check_amount(arrangement.shape[0], math.prod(arrangement.shape[1:]))
     return arrangement
 
 
-def _is_picture_like(height: int, width: int) -> bool:
+def is_picture_like(height: int, width: int) -> bool:
     """A few long rows, or very many short ones, are likelier a group of patterns."""
     return width <= 3 * (height - 1) and height <= 3 * width and height * width <= MAX_NEURONS
 
@@ -92,7 +105,7 @@ def _other_readings(rows: int, width: int, blocks: Sequence[int]) -> str:
     if blocks:
         return f"if its blocks of {listed(blocks)} rows are pictures, give --size"
     is_narrow = width <= _WIDEST_GRID
-    if is_narrow and rows > 2 and _is_picture_like(rows, width):
+    if is_narrow and rows > 2 and is_picture_like(rows, width):
         return f"if it is one picture, give --size {width}x{rows}"
     if rows > width and (is_narrow or rows <= MAX_NEURONS):
         return "if it holds stacked grids, or a pattern in each column, give --size"
@@ -129,7 +142,6 @@ def _readings(
 ) -> dict[str, Arrangement]:
     bits = math.prod(shape)
     count, left_over = divmod(rows * width, bits)
-    in_order = Arrangement((count, *shape))
     if width in (1, shape[1]) and any(block * width % bits for block in blocks):
         raise InputError(
             f"its blocks have {listed(blocks)} rows, but a picture has {bits // width}"
@@ -137,12 +149,12 @@ def _readings(
     if left_over:
         return {}
     if 1 in (rows, width):
-        return {f"{counted(count, 'picture')} in one long line": in_order}
+        return {f"{counted(count, 'picture')} in one long line": Arrangement((count, bits))}
     readings = {}
     if width == shape[1]:
-        readings[counted(count, "stacked grid")] = in_order
+        readings[counted(count, "stacked grid")] = Arrangement((count, *shape))
     if rows == bits:
-        readings[f"{count} patterns, one in each column"] = in_order._replace(counted_last=True)
+        readings[f"{count} patterns, one in each column"] = Arrangement((count, bits), True)
     return readings
 
 

@@ -1,5 +1,6 @@
 """Patterns and cues from named arrays: those of NumPy and MATLAB files, and pasted ones."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,18 +14,21 @@ from ternfield.support.text import printable
 from .arrangement import arrange_array
 from .columns import note_one_hot_columns, one_hot_labels, pick_columns, refuse_columns
 from .levels import NOT_BITS, to_bits
-from .numpy_files import Arrays, LoadedArrays
+from .numpy_files import Arrays
 from .opening import MAX_FILE_BYTES
-from .reading import Found, NothingToRead, Request, listed
+from .packed import unpack
+from .reading import Found, NothingToRead, Request, describe, listed
 
 _NAME_KEYS = ("names", "labels")
-_LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target")
+_LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
 _Shapes = dict[str, tuple[int, ...]]
 
 
-def read_arrays(arrays: Arrays | LoadedArrays, request: Request) -> Found:
-    if isinstance(arrays, Arrays) and "format_version" in arrays.names:
+def read_arrays(arrays: Arrays, request: Request) -> Found:
+    if arrays.origin == "numpy" and "format_version" in arrays.names:
         return _stored_patterns(arrays, request)
+    if {"indptr", "indices"} <= {*arrays.names} or {"row", "col", "format"} <= {*arrays.names}:
+        raise InputError("this is a sparse matrix of SciPy's; save its .toarray() with numpy.save")
     shapes = {key: arrays.header(key)[0] for key in arrays.names}
     keys = _pattern_keys(arrays, shapes, request)
     found = _patterns(arrays, keys, request)
@@ -54,9 +58,9 @@ def _stored_patterns(arrays: Arrays, request: Request) -> Found:
     return Found(network.patterns.reshape(-1, *shape), network.names)
 
 
-def _pattern_keys(arrays: Arrays | LoadedArrays, shapes: _Shapes, request: Request) -> list[str]:
+def _pattern_keys(arrays: Arrays, shapes: _Shapes, request: Request) -> list[str]:
     """The one array that holds all the patterns, or the several that hold one each."""
-    for key in ("cues", "patterns", "x_test") if request.cues else ("patterns", "x_train"):
+    for key in request.wanted:
         if key in shapes:
             return [key]
     keys = [key for key in shapes if shapes[key] and arrays.header(key)[1].kind not in "SU"]
@@ -74,17 +78,18 @@ def _pattern_keys(arrays: Arrays | LoadedArrays, shapes: _Shapes, request: Reque
     return keys
 
 
-def _patterns(arrays: Arrays | LoadedArrays, keys: list[str], request: Request) -> Found:
+def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:
     own = arrays.header(keys[0])[0]
     shape = (len(keys), *own) if len(keys) > 1 else own
     if len(shape) > 2:
         refuse_columns(request)
     elif request.columns:
         shape = (*shape[:-1], len(request.columns))
-    from_matlab = isinstance(arrays, LoadedArrays) and arrays.from_matlab and len(keys) == 1
+    if (bits := _unpacked(arrays, keys, shape, request)) is not None:
+        return Found(bits, keys if len(keys) == len(bits) > 1 else ())
+    from_matlab = arrays.origin == "matlab" and len(keys) == 1
     arrangement = arrange_array(shape, request, from_matlab=from_matlab)
-    parts = [_numbers(arrays, key, request) for key in keys]
-    values, labels = pick_columns(np.stack(parts) if len(keys) > 1 else parts[0], request)
+    values, labels = pick_columns(_numbers(arrays, keys, request), request)
 
     def place(index: int) -> str:
         at = [int(side) for side in np.unravel_index(index, shape)]
@@ -99,20 +104,47 @@ def _patterns(arrays: Arrays | LoadedArrays, keys: list[str], request: Request) 
     return Found(bits, keys if len(keys) > 1 else labels, labels)
 
 
-def _numbers(arrays: Arrays | LoadedArrays, key: str, request: Request) -> NDArray[Any]:
-    array = arrays.read(key, MAX_FILE_BYTES)
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"{key or 'the array'} must hold real numbers, not {array.dtype}")
-    if not (isinstance(arrays, LoadedArrays) and arrays.marks_unknown) and np.isnan(array).any():
-        at = np.unravel_index(np.isnan(array).argmax(), array.shape)
-        hint = "; an unknown bit is 0 among -1 and 1, or '?' in text" if request.cues else ""
-        raise InputError(f"{_place(key, at)} is nan; {NOT_BITS}{hint}")
-    return array
+def _unpacked(
+    arrays: Arrays, keys: list[str], shape: tuple[int, ...], request: Request
+) -> NDArray[np.int8] | None:
+    """The pictures, if the numbers are words. Decimals that also fit as pixels are pixels."""
+    are_words = arrays.word_bits or request.packed
+    if (
+        request.packed == "no"
+        or request.columns
+        or (not are_words and request.bits in (0, math.prod(shape[1:])))
+    ):
+        return None
+    if not request.shape:
+        raise InputError("it holds packed words; give the pictures' size with --size WIDTHxHEIGHT")
+    found = unpack(_numbers(arrays, keys, request), arrays.word_bits, request)
+    are_pixels = math.prod(shape) % request.bits == 0 and arrays.word_bits <= 32
+    if found and (are_words or not are_pixels or shape[1:] not in ((), request.shape[1:])):
+        request.note(found[1])
+        return found[0]
+    if found:
+        request.note("read each number as a pixel; if they are packed words, give --packed msb")
+    elif request.packed or (are_words and not are_pixels):
+        raise InputError(
+            f"its {math.prod(shape):,} words do not make pictures of {describe(request.shape)}; "
+            "give the width first, and --order columns if each word is a column"
+        )
+    return None
 
 
-def _one_each(
-    arrays: Arrays | LoadedArrays, keys: list[str], count: int
-) -> tuple[str | None, list[str]]:
+def _numbers(arrays: Arrays, keys: list[str], request: Request) -> NDArray[Any]:
+    parts = [arrays.read(key, MAX_FILE_BYTES) for key in keys]
+    for key, array in zip(keys, parts, strict=True):
+        if array.dtype.kind not in "biufO":
+            raise InputError(f"{key or 'the array'} must hold real numbers, not {array.dtype}")
+        if arrays.origin != "code" and np.isnan(array).any():
+            at = np.unravel_index(np.isnan(array).argmax(), array.shape)
+            hint = "; an unknown bit is 0 among -1 and 1, or '?' in text" if request.cues else ""
+            raise InputError(f"{_place(key, at)} is nan; {NOT_BITS}{hint}")
+    return np.stack(parts) if len(keys) > 1 else parts[0]
+
+
+def _one_each(arrays: Arrays, keys: list[str], count: int) -> tuple[str | None, list[str]]:
     """The first of these arrays that has a name or a class for each pattern, as text."""
     for key in keys:
         shape = arrays.header(key)[0]

@@ -12,7 +12,7 @@ from .reading import Note, listed
 ARRAY_SUFFIXES = {".npy", ".npz"}
 IMAGE_SUFFIXES = {
     *(".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".pbm", ".pgm", ".ppm", ".pnm"),
-    *(".bmp", ".gif", ".tif", ".tiff", ".webp"),
+    *(".bmp", ".gif", ".tif", ".tiff", ".webp", ".xbm"),
 }
 _USUAL_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", *ARRAY_SUFFIXES, *IMAGE_SUFFIXES}
 _OTHER_SUFFIXES = {".mat", ".json", ".dat", ".data"}

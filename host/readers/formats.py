@@ -6,8 +6,9 @@ from typing import IO
 from ternfield.support.errors import InputError
 
 from .folders import ARRAY_SUFFIXES, IMAGE_SUFFIXES
-from .matlab_files import looks_like_matlab, read_matlab
-from .numpy_files import Arrays, LoadedArrays, looks_like_numpy
+from .idx_files import read_idx
+from .matlab_files import read_matlab
+from .numpy_files import Arrays
 
 _IMAGE_START = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|P[1-6]\r?\n[#0-9]", re.S)
 _TO_NUMPY = "and save the array with numpy.save"
@@ -20,10 +21,6 @@ _NOT_READ = {
         f"open it with torch.load {_TO_NUMPY}",
     ),
     rb".{4}\0{4}\{\"": ("a safetensors file", f"open it with safetensors {_TO_NUMPY}"),
-    rb"\0\0\x08[\x01-\x03]\0": (
-        "an IDX file, like MNIST's",
-        f"open it with idx2numpy {_TO_NUMPY}",
-    ),
     rb"PAR1\x15": ("a Parquet file", "open it with pandas.read_parquet and save it as CSV"),
     rb"ARROW1\0": ("an Arrow file", "open it with pandas.read_feather and save it as CSV"),
     rb"RD[AX][23]\n|X\n\0\0\0": ("an R data file", "save it with write.csv"),
@@ -39,21 +36,24 @@ _NOT_READ = {
     rb"(<\?xml.*)?<svg": ("an SVG drawing", "save it as PNG"),
     rb"\0...ftyp(hei[cx]|mif1|avif)": ("a HEIC or AVIF picture", "save it as PNG"),
     rb"STARTFONT |\0\x01\0\0\0.\0.\0|OTTO\0|wOF[F2]": ("a font", "save each letter as PNG"),
-    rb"(?i).*memory_initialization_radix": ("a Xilinx COE file", _TO_WORDS),
     rb"(?i).*\b(address|data)_radix *=": ("an Intel MIF file", _TO_WORDS),
     rb":[0-9A-Fa-f]{10,}\r?\n": ("an Intel HEX file", _TO_WORDS),
 }
 
 
-def arrays_in(file: IO[bytes], suffix: str) -> Arrays | LoadedArrays | None:
-    """The arrays of a NumPy or MATLAB file, or None for a picture or text."""
+def arrays_in(file: IO[bytes], suffix: str) -> Arrays | None:
+    """The arrays of a NumPy, IDX or MATLAB file, or None for a picture or text."""
     start = _start(file)
     if suffix in ARRAY_SUFFIXES:
         return Arrays(file)
+    if idx := read_idx(file):
+        return idx
     refuse_known_format(file)
-    if looks_like_numpy(start):
+    if re.match(rb"\x93NUMPY|\x80[\x02-\x05]", start):  # `Arrays` refuses a pickle by name
         return Arrays(file)
-    return read_matlab(file) if looks_like_matlab(start, suffix) else None
+    # MATLAB's version 4 has no signature, and Octave also gives the name `.mat` to plain text.
+    is_first_kind = suffix == ".mat" and b"\0\0\0" in start[:20]
+    return read_matlab(file) if start.startswith(b"MATLAB 5.0 MAT") or is_first_kind else None
 
 
 def is_image(file: IO[bytes], suffix: str) -> bool:

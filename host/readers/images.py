@@ -1,7 +1,7 @@
 """Patterns and cues from image files. Dark is +1."""
 
 import math
-import struct
+import re
 import warnings
 from typing import IO
 
@@ -13,61 +13,87 @@ from ternfield.golden.network import MAX_NEURONS
 from ternfield.host.pictures import SOFTWARE
 from ternfield.support.errors import InputError
 
+from .arrangement import arrange_tiles
 from .binarise import is_dark
+from .numpy_files import reporting_damage
 from .reading import Found, NothingToRead, Request, describe
 
 _MAX_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP")
 _WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}
 """The modes that are deeper than 8 bits, with their full scale."""
+_XBM = re.compile(rb"_width\s+(\d+)\s+#define \S*_height\s+(\d+)[^{]*\{")
 _TOO_LARGE = f"the picture is past the limit of {_MAX_PIXELS:,} pixels"
 
 
 def read_image(file: IO[bytes], request: Request) -> Found:
-    image = _decoded(file, request)
+    with reporting_damage("picture"), warnings.catch_warnings(action="ignore"):
+        image = _xbm(file, request) or _decoded(file, request)
     height, width = _target_shape((image.height, image.width), request)
     request.check_amount(1, height * width)
-    small = _grey(image, request).resize((width, height), Image.Resampling.BOX)
-    grey = np.array(small, np.float64)
+    grey = _grey(image, request)
+    if request.tiles:
+        pictures = arrange_tiles(image.height, image.width, request).apply(np.asarray(grey))
+    else:
+        pictures = np.asarray(grey.resize((width, height), Image.Resampling.BOX))[None]
+        # Shrinking a sheet of tiles averages most of its contrast away.
+        fits = not (image.width % width or image.height % height or request.in_folder)
+        if fits and pictures.std() < 0.9 * np.std(np.asarray(grey)):
+            request.note("shrank it to one picture; if it is a sheet of them, give --tiles")
+    if not np.isfinite(pictures).all():
+        raise InputError("the picture holds NaN or infinity")
+    white = _WHITE.get(image.mode, 255)
+    ink = [_ink(picture.astype(np.float64), white, request) for picture in pictures]
+    return Found(np.where(ink, np.int8(1), np.int8(-1)))
+
+
+def _ink(grey: NDArray[np.float64], white: int, request: Request) -> NDArray[np.bool_]:
     if request.mask is not None and not request.mask.all():
         # Whatever covers the masked part must not shift the level that parts dark from light.
         hidden = request.mask.reshape(grey.shape)
         grey[hidden] = np.quantile(grey[~hidden], 0.5, method="lower")
-    if not np.isfinite(grey).all():
-        raise InputError("the picture holds NaN or infinity")
     if np.ptp(grey) > 1e-6 * np.abs(grey).max():
-        ink = is_dark(grey)
-    else:
-        request.note(f"at {width}x{height} the picture is blank")
-        ink = np.full(grey.shape, grey.mean() < _WHITE.get(image.mode, 255) / 2)
-    return Found(np.where(ink, np.int8(1), np.int8(-1))[None])
+        return is_dark(grey)
+    request.note(
+        f"at {describe(grey.shape)} {'a tile' if request.tiles else 'the picture'} is blank"
+    )
+    return np.full(grey.shape, grey.mean() < white / 2)
+
+
+def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
+    """Pillow's own reader takes no comments, and misreads a word such as 0x1."""
+    if not (sides := _XBM.search(file.read(4096))):
+        return None
+    if int(sides[1]) * int(sides[2]) > _MAX_PIXELS:
+        raise InputError(_TOO_LARGE)
+    file.seek(sides.end())
+    data = bytes(int(word[0], 16) for word in re.finditer(rb"0[xX]\w+", file.read()))
+    request.note("read it as XBM, which has the leftmost pixel in the lowest bit")
+    return Image.frombytes("1", (int(sides[1]), int(sides[2])), data, "raw", "1;IR")
 
 
 def _decoded(file: IO[bytes], request: Request) -> Image.Image:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about odd metadata, and sizes that are checked here
-            image = Image.open(file, formats=_FORMATS)
-            if request.in_folder and image.info.get("Software") == SOFTWARE:
-                raise NothingToRead("it is a plot of results")
-            image.draft(None, (1024, 1024))  # a large JPEG decodes faster at a fraction of its size
-            if image.width * image.height > _MAX_PIXELS:
-                raise InputError(_TOO_LARGE)
-            if image.format != "MPO" and getattr(image, "is_animated", False):
-                request.note("read only the first of its frames")
-            image.load()
-            ImageOps.exif_transpose(image, in_place=True)
-            return image
-    except InputError:
-        raise
+        image = Image.open(file, formats=_FORMATS)
     except Image.DecompressionBombError:
         raise InputError(_TOO_LARGE) from None
     except UnidentifiedImageError:
         raise InputError(
-            "this is not a PNG, JPEG, PBM, BMP, GIF, TIFF or WebP picture, or it is cut off"
+            "this is not a PNG, JPEG, PBM, BMP, GIF, TIFF, WebP or XBM picture, or it is cut off"
         ) from None
-    except (OSError, EOFError, SyntaxError, TypeError, ValueError, struct.error) as error:
-        raise InputError("the picture is cut off or damaged") from error
+    if request.in_folder and image.info.get("Software") == SOFTWARE:
+        raise NothingToRead("it is a plot of results")
+    if not request.tiles:
+        image.draft(None, (1024, 1024))  # a large JPEG decodes faster at a fraction of its size
+    if image.width * image.height > _MAX_PIXELS:
+        raise InputError(_TOO_LARGE)
+    if image.format != "MPO" and getattr(image, "is_animated", False):
+        request.note("read only the first of its frames")
+    if image.format == "PPM" and re.search(rb"(?m)^P[1-3]\s+(#.*\s+)*\d+\s+\d+\s", file.read()):
+        raise InputError("it holds several pictures, one after another; save each in its own file")
+    image.load()
+    ImageOps.exif_transpose(image, in_place=True)
+    return image
 
 
 def _target_shape(own: tuple[int, int], request: Request) -> tuple[int, ...]:

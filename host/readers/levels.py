@@ -32,7 +32,7 @@ def to_bits(
         marked |= _unknown_zeros(values, request, place, in_doubt=signed and not marked.any())
     elif are_grey(values):
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        middle = low / 2 + high / 2
+        middle = 0 if low < 0 < high else low / 2 + high / 2
         request.note(f"read grey levels from {low:g} to {high:g}: those above {middle:g} are +1")
         bits = np.where(values > middle, np.int8(1), np.int8(-1))
     else:
@@ -58,10 +58,7 @@ def are_grey(values: NDArray[Any]) -> bool:
 
 
 def _strays(values: NDArray[Any]) -> NDArray[np.bool_]:
-    stray: NDArray[np.bool_] = ~np.isnan(values)
-    for bit in -1, 0, 1:
-        stray &= values != bit
-    return stray
+    return np.asarray((values != -1) & (values != 0) & (values != 1) & ~np.isnan(values))
 
 
 def _unknown_zeros(

@@ -14,34 +14,24 @@ from numpy.typing import NDArray
 from ternfield.support.errors import InputError
 
 from .numpy_files import MAX_ARRAYS, LoadedArrays, reporting_damage
-from .opening import MAX_FILE_BYTES
+from .opening import MAX_FILE_BYTES, TOO_LARGE
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
-_TOO_LARGE = f"once unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MiB"
-
-
-def looks_like_matlab(start: bytes, suffix: str) -> bool:
-    """Version 4 has no signature, and Octave also gives the name `.mat` to plain text."""
-    return start.startswith(b"MATLAB 5.0 MAT") or (suffix == ".mat" and b"\0\0\0" in start[:20])
 
 
 def read_matlab(file: IO[bytes]) -> LoadedArrays:
     """Each field of a struct and each cell of a cell array is an array of its own."""
     from scipy.io import matlab  # slow to import
 
-    damage = (matlab.MatReadError, struct.error, ArithmeticError, LookupError, MemoryError)
-    with reporting_damage(*damage):
-        size = _unpacked_size(file)
-    if size > MAX_FILE_BYTES:
-        raise InputError(_TOO_LARGE)
-    with reporting_damage(*damage, UnboundLocalError), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with reporting_damage(), warnings.catch_warnings(action="ignore"):
+        if _unpacked_size(file) > MAX_FILE_BYTES:
+            raise InputError(TOO_LARGE)
         file.seek(0)
         variables = matlab.loadmat(file, squeeze_me=True)
     named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
     arrays = dict(pair for name, value in named for pair in _plain_arrays(name, value))
-    return LoadedArrays(arrays, from_matlab=True)
+    return LoadedArrays(arrays, "matlab")
 
 
 def _unpacked_size(file: IO[bytes]) -> int:
@@ -69,7 +59,7 @@ def _unpacked_size(file: IO[bytes]) -> int:
 def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
     if hasattr(value, "toarray"):
         if math.prod(value.shape) * value.dtype.itemsize > MAX_FILE_BYTES:
-            raise InputError(_TOO_LARGE)
+            raise InputError(TOO_LARGE)
         with reporting_damage():
             value = value.tocoo().toarray()  # the conversion checks the indices
     array = np.asarray(value)

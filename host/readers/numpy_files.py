@@ -1,13 +1,11 @@
 """`.npy` and `.npz` files, checked from their headers before any memory is spent on them."""
 
 import math
-import tokenize
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import IO, Any
+from dataclasses import dataclass, field
+from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.lib import format as npy
@@ -17,53 +15,13 @@ from ternfield.support.errors import InputError
 from ternfield.support.text import printable
 
 MAX_ARRAYS = 10_000
-_DAMAGE = (
-    EOFError,
-    OSError,
-    RuntimeError,  # zipfile: encrypted, or an unknown kind of compression
-    SyntaxError,
-    TypeError,
-    ValueError,
-    tokenize.TokenError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
-
-
-def looks_like_numpy(start: bytes) -> bool:
-    """Whether a file that begins so is an `.npy`, or a pickle, which `Arrays` refuses by name."""
-    return start.startswith((npy.MAGIC_PREFIX, b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"))
-
-
-@dataclass(frozen=True)
-class LoadedArrays:
-    """Arrays from another format, behind the same methods as `Arrays`.
-
-    Attributes:
-        from_matlab: a stack of pictures may be (height, width, count).
-        marks_unknown: NaN stands for a `?` in the file.
-    """
-
-    arrays: dict[str, NDArray[Any]]
-    from_matlab: bool = False
-    marks_unknown: bool = False
-
-    def __post_init__(self) -> None:
-        _check_count(self.names)
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.arrays)
-
-    def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
-        return self.arrays[name].shape, self.arrays[name].dtype
-
-    def read(self, name: str, max_bytes: int) -> NDArray[Any]:
-        return self.arrays[name]
 
 
 class Arrays:
     """The arrays of one open file, by name. That of an `.npy` file has the empty name."""
+
+    origin: Literal["numpy", "matlab", "idx", "code"] = "numpy"
+    word_bits = 0
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
@@ -76,8 +34,7 @@ class Arrays:
             with reporting_damage():
                 self._archive = zipfile.ZipFile(file)
             members = self._archive.namelist()
-            self.names = [name.removesuffix(".npy") for name in members if name.endswith(".npy")]
-            _check_count(self.names)
+            self.names = _counted([name[:-4] for name in members if name.endswith(".npy")])
         elif not npy.MAGIC_PREFIX.startswith(start):
             raise InputError("this is not a NumPy file (.npy or .npz)")
 
@@ -117,16 +74,44 @@ class Arrays:
                     yield stream
 
 
-def _check_count(names: list[str]) -> None:
+@dataclass
+class LoadedArrays(Arrays):
+    """Arrays from another format. In those from code, NaN stands for a `?`.
+
+    Attributes:
+        faults: why an array must not be read, by its name.
+        word_bits: the least width of the words, if the file spells them in hex or binary.
+    """
+
+    arrays: dict[str, NDArray[Any]]
+    origin: Literal["numpy", "matlab", "idx", "code"]
+    faults: dict[str, str] = field(default_factory=dict)
+    word_bits: int = 0
+
+    def __post_init__(self) -> None:
+        self.names = _counted(list(self.arrays))
+
+    def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
+        return self.arrays[name].shape, self.arrays[name].dtype
+
+    def read(self, name: str, max_bytes: int) -> NDArray[Any]:
+        if fault := self.faults.get(name):
+            raise InputError(fault)
+        return self.arrays[name]
+
+
+def _counted(names: list[str]) -> list[str]:
     if not 1 <= len(names) <= MAX_ARRAYS:
         raise InputError(f"it must hold 1 to {MAX_ARRAYS:,} arrays, not {len(names)}")
+    return names
 
 
 @contextmanager
-def reporting_damage(*more: type[Exception]) -> Iterator[None]:
-    """Turn what a library raises on a broken file into one plain error."""
-    damage: tuple[type[Exception], ...] = (*_DAMAGE, *more)
+def reporting_damage(what: str = "file") -> Iterator[None]:
+    """Libraries raise nearly any error on a broken file; this makes one plain error of them."""
     try:
         yield
-    except damage as error:
-        raise InputError("the file is cut off or damaged") from error
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the {what} is cut off or damaged") from error

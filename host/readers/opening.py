@@ -11,6 +11,7 @@ from ternfield.support.errors import InputError
 from ternfield.support.text import printable
 
 MAX_FILE_BYTES = 2**28
+TOO_LARGE = f"once unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MiB"
 
 
 @contextmanager

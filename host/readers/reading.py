@@ -35,6 +35,7 @@ class Request:
         shape: that of one pattern, or () if the files decide.
         note: tells the user of a choice that was made for them.
         columns: those of a table that hold the bits, from 0, or () if the file decides.
+        by_column, tiles, packed: as for `read_patterns`.
         mask: of `shape`; true where a cue's bits are unknown, whatever the file says.
         in_folder: the user named the file's folder, not the file.
         already: how many patterns earlier files gave.
@@ -44,6 +45,9 @@ class Request:
     shape: tuple[int, ...]
     note: Note
     columns: tuple[int, ...] = ()
+    by_column: bool = False
+    tiles: bool = False
+    packed: str | None = None
     mask: NDArray[np.bool_] | None = None
     in_folder: bool = False
     already: int = 0
@@ -52,6 +56,11 @@ class Request:
     def bits(self) -> int:
         """The length of one pattern, or 0 if the files decide."""
         return math.prod(self.shape) if self.shape else 0
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The names that mark the array to read, the best first."""
+        return ("cues", "patterns", "x_test") if self.cues else ("patterns", "x_train")
 
     @property
     def hint_on_unknown(self) -> str:

@@ -20,9 +20,7 @@ _PAPER = " .·_-'0oO○◯□░⬜⚪"
 _INK = "#*@Xx+1█■●⬛⚫"
 _SPACERS = " \t,;"
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.e+-]*(?!\w)")
-_QUOTED_ROW = re.compile(r"""\s*\[?(["'])([^"']{2,})\1[\]),;\s]*""")
-_ONLY_CODE = re.compile(r"""\s*("{3}|'{3}|[\]})])[\]}),;\s]*|\s*[\[{(]\s*""")
-_AFTER_NAME = re.compile(r"""(:|\s*=\s*("{3}|'{3}|[\[{(]+)\\?)$""")
+_QUOTED_ROW = re.compile(r"""\s*(["'])([^"']{2,})\1[,;\s]*""")
 _SAMPLE_LINES = 100
 _MAX_BLOCK_LINES = 2048
 
@@ -38,6 +36,16 @@ class Alphabet:
 
     def __str__(self) -> str:
         return " and ".join(repr(mark) for mark in (self.on, self.off) if mark)
+
+    @property
+    def meaning(self) -> str:
+        meanings = zip((self.on, self.off), ("+1", "-1"), strict=True)
+        return "read " + " and ".join(f"{mark!r} as {bit}" for mark, bit in meanings if mark)
+
+    def numbers(self, row: str, width: int) -> str:
+        """The row as a list of 1, -1 and ?, filled to `width` if spaces are the paper."""
+        row = row.ljust(width) if self.off == " " else "".join(row.split())
+        return " ".join({self.on: "1", self.off: "-1"}.get(mark, mark) for mark in row)
 
     def spells(self, line: str) -> bool:
         return not line.strip(f"{self.on}{self.off}?{_SPACERS}")
@@ -81,7 +89,7 @@ def read_drawings(lines: Iterable[str], alphabet: Alphabet, request: Request) ->
         rows = _rows(block[top:] or block, alphabet, request)
         drawings.append((block[top][0], rows))
         titles += [line for line, _ in block[: max(top - 1, 0)]]
-        names.append(_AFTER_NAME.sub("", block[top - 1][1].strip().lstrip("# ")) if top else "")
+        names.append(block[top - 1][1].strip().lstrip("# ").removesuffix(":") if top else "")
         cells += sum(map(len, rows))
         bits = request.bits or max(len(rows) * max(map(len, rows)), 2)
         request.check_amount(cells // bits if request.bits else len(drawings), bits)
@@ -90,17 +98,19 @@ def read_drawings(lines: Iterable[str], alphabet: Alphabet, request: Request) ->
     if titles:
         request.note(f"skipped the text at {numbered('line', titles)} as a title")
     if alphabet != _USUAL:
-        meanings = zip((alphabet.on, alphabet.off), ("+1", "-1"), strict=True)
-        request.note("read " + " and ".join(f"{mark!r} as {bit}" for mark, bit in meanings if mark))
+        request.note(alphabet.meaning)
     return _pictures(drawings, names, alphabet, request)
 
 
+def is_drawn(string: str) -> bool:
+    """Whether two marks make up nearly all of a program's string, so that a slip is still seen."""
+    counts = Counter(re.sub(r"[\s?]", "", string))
+    return len(string) > 2 and sum(dict(counts.most_common(2)).values()) >= 0.8 * counts.total()
+
+
 def _bare(line: str) -> str:
-    """Without the quotes and brackets that a program has around a drawing."""
     line = line.rstrip("\n").replace("\ufe0f", "")  # asks for the colour form of an emoji
-    if quoted := _QUOTED_ROW.fullmatch(line):
-        return quoted[2]
-    return "" if _ONLY_CODE.fullmatch(line) else line
+    return quoted[2] if (quoted := _QUOTED_ROW.fullmatch(line)) else line
 
 
 def _alphabet(lines: list[str]) -> Alphabet | None:

@@ -1,4 +1,4 @@
-"""Weights as two's-complement words, in the files that `$readmemh` and `$readmemb` load."""
+"""The words that `$readmemh` and `$readmemb` load, and those of a Xilinx COE file."""
 
 import math
 import re
@@ -6,27 +6,59 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ternfield.golden.network import MAX_NEURONS
 from ternfield.support.errors import InputError
 
+from ..numpy_files import LoadedArrays
 from ..reading import Note
 
 _SUFFIXES = {".mem", ".hex", ".vmem", ".memh", ".memb"}
+_MAX_WORDS = 2**21
 _MAX_WORD_BITS = 32
 _COMMENT = re.compile(r"//.*|^# .*|/\*(?s:.*?)(?:\*/|\Z)", re.M)
+_COE_RADIX = re.compile(r"(?im)^\s*memory_initialization_radix\s*=\s*(2|10|16)\b")
+_COE_SETTING = re.compile(r"(?i);.*|memory_initialization_(radix\s*=\s*\d+|vector\s*=)")
 _ONLY_WORDS = re.compile(r"[\s,@_0-9a-fx]*")
 _WORD = re.compile(r"(0x)?[0-9a-f]+")
 
 
 def looks_like_words(start: str, suffix: str) -> bool:
-    """Whether a file that begins so could hold words. `read_words` decides."""
+    """Whether a file that begins so could hold weights as words. `read_words` decides."""
     text = _bare(start)
-    has_a_sign_of_it = suffix in _SUFFIXES or re.search(r"[a-fx@]|\b0\d", text)
+    has_a_sign_of_it = _is_marked(start, suffix) or re.search(r"[a-fx]|\b0\d", text)
     return bool(_ONLY_WORDS.fullmatch(text) and has_a_sign_of_it)
 
 
+def picture_radix(start: str, suffix: str, *, has_size: bool) -> int:
+    """That of the words in a file that begins so, or 0 if it is better read as a table."""
+    if declared := _COE_RADIX.search(start):
+        return int(declared[1])
+    if not looks_like_words(start, suffix):
+        return 0
+    words = re.findall(r"(?<!\w)(?<!@)\w+", _bare(start).replace("_", ""))
+    marks, widths = set("".join(words)) - {"0", "1"}, set(map(len, words[:-1] or words))
+    is_marked, is_even = _is_marked(start, suffix), len(widths) == 1 and widths != {1}
+    if not marks:
+        return 2 * (is_marked and (_bare(start) != start or (has_size and widths == {8})))
+    has_letters = not "".join(marks).isdecimal()
+    is_hex = (has_letters or is_even) if is_marked else has_letters and is_even and len(marks) > 2
+    return 16 * (
+        all(map(_WORD.fullmatch, words)) and (is_hex or all("x" in word for word in words))
+    )
+
+
+def read_picture_words(text: str, radix: int) -> LoadedArrays:
+    words = [word.removeprefix("0x") for line in _lines(_bare(text)) for word in line]
+    try:
+        values = {word: int(word, radix) for word in set(words)}
+    except ValueError as error:
+        raise InputError(f"{str(error).split()[-1][:30]} is no word in base {radix}") from None
+    bits = 8 if radix == 10 else max(map(len, values), default=0) * (radix.bit_length() - 1)
+    array = np.array([values[word] for word in words], object if bits > 64 else np.uint64)
+    return LoadedArrays({"": array}, "code", word_bits=bits)
+
+
 def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None:
-    """The weights, row after row; None if the file is better read as a table of decimals."""
+    """Weights in two's complement, row after row; None if they are better read as decimals."""
     lines = _lines(_bare(text))
     words = [word for line in lines for word in line]
     distinct = set(words)
@@ -35,7 +67,7 @@ def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None
     digits = {word: word.removeprefix("0x") for word in distinct}
     width = max(map(len, digits.values()))
     is_padded = all(len(word) == width for word in distinct)
-    is_marked = suffix in _SUFFIXES or "@" in _bare(text[:1000])
+    is_marked = _is_marked(text, suffix)
     side = math.isqrt(len(words))
     if is_padded and width > 1 and not "".join(distinct).strip("01"):
         if not is_marked and not any(word[0] == "0" for word in distinct):
@@ -69,25 +101,23 @@ def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None
     return np.where(unsigned < 2 ** (bits - 1), unsigned, unsigned - 2**bits)
 
 
+def _is_marked(text: str, suffix: str) -> bool:
+    return suffix in _SUFFIXES or "@" in _bare(text[:1000]) or bool(_COE_RADIX.search(text[:9999]))
+
+
 def _bare(text: str) -> str:
-    return _COMMENT.sub("", text).lower()
+    return (_COE_SETTING if _COE_RADIX.search(text[:9999]) else _COMMENT).sub("", text).lower()
 
 
 def _lines(text: str) -> list[list[str]]:
     """The words of each line, without the addresses, which must follow on."""
-    lines, count = [], 0
-    for at, match in enumerate(re.finditer(r".*\n?", text.replace("_", "").replace(",", " ")), 1):
-        line = []
-        for word in match[0].split():
-            if not word.startswith("@"):
-                line.append(word)
-            elif word[1:].lstrip("0") != f"{count + len(line):x}".lstrip("0"):
-                raise InputError(
-                    f"line {at} jumps to address {word[:12]}; list every word in order"
-                )
-        count += len(line)
-        if count > (MAX_NEURONS + 1) ** 2:
-            raise InputError(f"it has more words than the limit of {MAX_NEURONS} neurons allows")
-        if line:
-            lines.append(line)
-    return lines
+    text = text.replace("_", "").replace(",", " ")
+    if len(text.split(maxsplit=_MAX_WORDS)) > _MAX_WORDS:
+        raise InputError(f"it is past the limit of {_MAX_WORDS:,} words")
+    count = end = 0
+    for address in re.finditer(r"@(\S*)", text):
+        count, end = count + len(text[end : address.start()].split()), address.end()
+        if address[1].lstrip("0") != f"{count:x}".lstrip("0"):
+            line = text.count("\n", 0, end) + 1
+            raise InputError(f"line {line} jumps to {address[0][:12]}; list every word in order")
+    return [line.split() for line in re.findall(r"\S.*", re.sub(r"@\S*", "", text))]

@@ -133,11 +133,12 @@ class _Table:
             row=f"line {layout.widest.line}",
         )
         bits = arrangement.apply(bits)
+        are_pictures = bits.ndim == 3 or len(bits) != len(values)
         if arrangement.counted_last:
             names = labels = [layout.titles[at] for at in layout.bits] if layout.titles else []
-        elif bits.ndim == 3:
+        elif are_pictures:
             names = labels = []
-        if len(captions) == len(bits) and (is_named or bits.ndim == 3):
+        if len(captions) == len(bits) and (is_named or are_pictures):
             names = labels = [_caption_text(row) for row in captions]
         else:
             captions = []
