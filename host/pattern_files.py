@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import IO, Any, Literal, get_args
+from typing import IO, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,7 +23,8 @@ from .readers.arrays import read_arrays
 from .readers.columns import refuse_columns
 from .readers.folders import read_folder
 from .readers.formats import arrays_in, is_image
-from .readers.numpy_files import Arrays, LoadedArrays
+from .readers.idx_files import IdxFile
+from .readers.numpy_files import Arrays
 from .readers.opening import MAX_FILE_BYTES, opened
 from .readers.reading import MAX_CUES, Found, NothingToRead, Request, describe, ignore
 from .readers.text.drawings import drawn_alphabet, read_drawings
@@ -195,10 +196,10 @@ class _Collection:
         request = replace(self._request, note=said.append, in_folder=in_folder, already=self._count)
         with opened(path) as file:
             arrays = arrays_in(file, path.suffix.lower())
-            if labels := _idx_labels(arrays):
-                self._idx_labels.append((path, labels))
-                return
-            if arrays and arrays.origin == "idx":
+            if isinstance(arrays, IdxFile):
+                if len(arrays.shape) == 1:
+                    self._idx_labels.append((path, _idx_labels(arrays)))
+                    return
                 self._idx_pictures.append(len(self._parts))
             found = _read_file(file, path.suffix.lower(), arrays, request)
             own = found.values.shape[1:]
@@ -255,12 +256,10 @@ class _Collection:
         return tuple(used)
 
 
-def _idx_labels(arrays: Arrays | None) -> list[str]:
-    if not arrays or arrays.origin != "idx" or len(shape := arrays.header("")[0]) > 1:
-        return []
-    if shape[0] > MAX_CUES:
+def _idx_labels(file: IdxFile) -> list[str]:
+    if file.shape[0] > MAX_CUES:
         raise InputError(f"this is past the limit of {MAX_CUES:,} labels")
-    return list(map(str, arrays.read("", MAX_FILE_BYTES).tolist()))
+    return list(map(str, file.read("", MAX_FILE_BYTES).tolist()))
 
 
 def _labels_beside(pictures: Path) -> Path | None:
@@ -271,8 +270,8 @@ def _labels_beside(pictures: Path) -> Path | None:
 
 
 def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Request) -> Found:
-    if arrays and arrays.origin == "idx":
-        arrays = _as_asked(arrays.read("", MAX_FILE_BYTES), request)
+    if isinstance(arrays, IdxFile) and len(arrays.shape) == 3:
+        return read_arrays(arrays.as_images(request), replace(request, packed="no"))
     if arrays:
         found = read_arrays(arrays, request)
     elif is_image(file, suffix):
@@ -285,9 +284,9 @@ def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Req
             found = _read_text(text, suffix, request)
     if request.by_column and found.values.ndim == 2:
         return replace(found, values=found.values.reshape(-1, *request.shape[::-1]).swapaxes(1, 2))
-    if request.by_column and not (arrays and arrays.origin == "idx"):
+    if request.by_column:
         request.note("its pictures have rows and columns of their own, so --order changed nothing")
-    elif arrays and arrays.origin == "matlab" and not request.by_column:
+    elif arrays and arrays.origin == "matlab":
         request.note(
             "read its pictures row by row; if they are stored by column, as MATLAB's (:) leaves "
             "them, give --order columns"
@@ -295,41 +294,19 @@ def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Req
     return found
 
 
-def _as_asked(pictures: NDArray[Any], request: Request) -> Arrays:
-    """IDX holds images, so they are rescaled. EMNIST's are stored by column."""
-    if pictures.ndim == 3 and request.by_column:
-        pictures = pictures.swapaxes(1, 2)
-    if (
-        pictures.ndim == 3
-        and len(request.shape) == 2
-        and pictures.shape[1:] != request.shape
-        and pictures.size
-    ):
-        from PIL import Image
-
-        request.check_amount(len(pictures), request.bits)
-        request.note(f"rescaled its pictures from {describe(pictures.shape[1:])}")
-        sheet = Image.fromarray(pictures.reshape(-1, pictures.shape[2]).astype(np.float32))
-        size = request.shape[1], len(pictures) * request.shape[0]
-        pictures = np.asarray(sheet.resize(size, Image.Resampling.BOX)).reshape(-1, *request.shape)
-    return LoadedArrays({"": pictures}, "idx")
-
-
 def _read_text(text: Text, suffix: str, request: Request) -> Found:
     start = text.start
-    if radix := picture_radix(start, suffix, has_size=bool(request.shape)):
+    if radix := picture_radix(start, suffix, request):
         return read_arrays(read_picture_words(text.whole(), radix), request)
-    if header := re.match(r"(?ims).*?^@relation\b.*?^@data\b.*?$", start):  # Weka's ARFF
+    if header := re.match(r"(?ims)(?>.*?^@relation\b).*?^@data\b.*?$", start):  # Weka's ARFF
         top = header[0].count("\n")
         return read_table(
             ("\n" if at <= top or line[0] == "%" else line for at, line in enumerate(text.lines())),
             request,
         )
     alphabet = drawn_alphabet(start)
-    if (not alphabet or re.search(r"""["'\[{]""", start)) and looks_like_source(start):
+    if (not alphabet or re.search(r"""["']|[\[{] *-?\d""", start)) and looks_like_source(start):
         arrays = read_source(text.whole(), request.wanted, request.note)
-        if re.search(r"(?s)#define \w+_width.*_bits\[\]", start):  # as XBM defines them
-            request = replace(request, packed=request.packed or "lsb")
         if suffix in _C_SUFFIXES and 0 < request.bits < max(map(np.size, arrays.arrays.values())):
             arrays.word_bits = 8  # a font in decimals, and no stack of grey pictures
         return read_arrays(arrays, request)

@@ -166,7 +166,8 @@ def _misfit(rows: int, width: int, request: Request) -> str:
             f"--size {describe(request.shape)}, which rescales only images, needs {request.bits}"
         )
     if len(request.shape) == 2 and width == request.shape[1]:
-        return f"{wanted}, and grids of {request.shape[0]} rows cannot make {rows:,}"
+        wanted += f", and grids of {request.shape[0]} rows cannot make {rows:,}"
+        return wanted + "; if each value is a byte of pixels, give --packed msb" * (width % 8 == 0)
     if len(request.shape) == 2 and width == request.shape[0] and not request.cues:
         return f"{wanted}; give the width first"
     if width > request.bits:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,10 +19,10 @@ from .levels import NOT_BITS, to_bits
 from .numpy_files import Arrays
 from .opening import MAX_FILE_BYTES
 from .packed import unpack
-from .reading import Found, NothingToRead, Request, describe, listed
+from .reading import Found, NothingToRead, Request, ignore, listed
 
 _NAME_KEYS = ("names", "labels")
-_LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
+LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
 _Shapes = dict[str, tuple[int, ...]]
 
 
@@ -35,7 +37,7 @@ def read_arrays(arrays: Arrays, request: Request) -> Found:
     count = len(found.values)
     beside = [key for key in shapes if key not in keys]
     name_key, names = _one_each(arrays, [key for key in _NAME_KEYS if key in beside], count)
-    label_keys = (*_LABEL_KEYS, keys[0].replace("x_", "y_"), keys[0].replace("images", "labels"))
+    label_keys = (*LABEL_KEYS, keys[0].replace("x_", "y_"), keys[0].replace("images", "labels"))
     label_key, labels = _one_each(arrays, [key for key in label_keys if key in beside], count)
     if len(keys) > 1:
         request.note(f"read each of its {len(keys)} arrays as one pattern")
@@ -65,7 +67,7 @@ def _pattern_keys(arrays: Arrays, shapes: _Shapes, request: Request) -> list[str
             return [key]
     keys = [key for key in shapes if shapes[key] and arrays.header(key)[1].kind not in "SU"]
     if len({shapes[key] for key in keys}) > 1:
-        keys = [key for key in keys if key not in (*_NAME_KEYS, *_LABEL_KEYS)]
+        keys = [key for key in keys if key not in (*_NAME_KEYS, *LABEL_KEYS)]
     tables = [key for key in keys if len(shapes[key]) > 1]
     if len(shapes) == 1 or len(tables) == 1:
         return tables or list(shapes)
@@ -107,29 +109,17 @@ def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:
 def _unpacked(
     arrays: Arrays, keys: list[str], shape: tuple[int, ...], request: Request
 ) -> NDArray[np.int8] | None:
-    """The pictures, if the numbers are words. Decimals that also fit as pixels are pixels."""
     are_words = arrays.word_bits or request.packed
-    if (
-        request.packed == "no"
-        or request.columns
-        or (not are_words and request.bits in (0, math.prod(shape[1:])))
-    ):
+    if request.packed == "no" or request.columns or request.tiles:
+        return None
+    if not are_words and request.bits in (0, math.prod(shape[1:])):
         return None
     if not request.shape:
         raise InputError("it holds packed words; give the pictures' size with --size WIDTHxHEIGHT")
-    found = unpack(_numbers(arrays, keys, request), arrays.word_bits, request)
-    are_pixels = math.prod(shape) % request.bits == 0 and arrays.word_bits <= 32
-    if found and (are_words or not are_pixels or shape[1:] not in ((), request.shape[1:])):
-        request.note(found[1])
-        return found[0]
-    if found:
-        request.note("read each number as a pixel; if they are packed words, give --packed msb")
-    elif request.packed or (are_words and not are_pixels):
-        raise InputError(
-            f"its {math.prod(shape):,} words do not make pictures of {describe(request.shape)}; "
-            "give the width first, and --order columns if each word is a column"
-        )
-    return None
+    fit, quiet = False, replace(request, note=ignore)
+    with suppress(InputError):
+        fit = bool(arrange_array(shape, quiet, from_matlab=arrays.origin == "matlab"))
+    return unpack(_numbers(arrays, keys, request), arrays.word_bits, request, fit_as_pixels=fit)
 
 
 def _numbers(arrays: Arrays, keys: list[str], request: Request) -> NDArray[Any]:

@@ -6,11 +6,12 @@ from typing import IO
 from ternfield.support.errors import InputError
 
 from .folders import ARRAY_SUFFIXES, IMAGE_SUFFIXES
-from .idx_files import read_idx
+from .idx_files import open_idx
 from .matlab_files import read_matlab
 from .numpy_files import Arrays
 
 _IMAGE_START = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|P[1-6]\r?\n[#0-9]", re.S)
+XBM = re.compile(rb"_width\s+(\d+)\s+#define \S*_height\s+(\d+)[^{]*_bits\[\][^{]*\{")
 _TO_NUMPY = "and save the array with numpy.save"
 _TO_WORDS = "save only its words, one a line, as for $readmemh"
 _NOT_READ = {
@@ -46,7 +47,7 @@ def arrays_in(file: IO[bytes], suffix: str) -> Arrays | None:
     start = _start(file)
     if suffix in ARRAY_SUFFIXES:
         return Arrays(file)
-    if idx := read_idx(file):
+    if idx := open_idx(file):
         return idx
     refuse_known_format(file)
     if re.match(rb"\x93NUMPY|\x80[\x02-\x05]", start):  # `Arrays` refuses a pickle by name
@@ -57,7 +58,8 @@ def arrays_in(file: IO[bytes], suffix: str) -> Arrays | None:
 
 
 def is_image(file: IO[bytes], suffix: str) -> bool:
-    return suffix in IMAGE_SUFFIXES or bool(_IMAGE_START.match(_start(file)))
+    start = _start(file)
+    return suffix in IMAGE_SUFFIXES or bool(_IMAGE_START.match(start) or XBM.search(start))
 
 
 def refuse_known_format(file: IO[bytes]) -> None:
@@ -70,6 +72,6 @@ def refuse_known_format(file: IO[bytes]) -> None:
 
 
 def _start(file: IO[bytes]) -> bytes:
-    start = file.read(1024)
+    start = file.read(4096)
     file.seek(0)
     return start

@@ -15,6 +15,7 @@ from ternfield.support.errors import InputError
 
 from .arrangement import arrange_tiles
 from .binarise import is_dark
+from .formats import XBM
 from .numpy_files import reporting_damage
 from .reading import Found, NothingToRead, Request, describe
 
@@ -22,7 +23,7 @@ _MAX_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP")
 _WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}
 """The modes that are deeper than 8 bits, with their full scale."""
-_XBM = re.compile(rb"_width\s+(\d+)\s+#define \S*_height\s+(\d+)[^{]*\{")
+_SEVERAL = "it holds several pictures, one after another; save each in its own file"
 _TOO_LARGE = f"the picture is past the limit of {_MAX_PIXELS:,} pixels"
 
 
@@ -62,12 +63,15 @@ def _ink(grey: NDArray[np.float64], white: int, request: Request) -> NDArray[np.
 
 def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
     """Pillow's own reader takes no comments, and misreads a word such as 0x1."""
-    if not (sides := _XBM.search(file.read(4096))):
+    if not (sides := XBM.search(file.read(4096))):
         return None
     if int(sides[1]) * int(sides[2]) > _MAX_PIXELS:
         raise InputError(_TOO_LARGE)
     file.seek(sides.end())
-    data = bytes(int(word[0], 16) for word in re.finditer(rb"0[xX]\w+", file.read()))
+    words, _, rest = file.read().partition(b"}")
+    if b"_bits[]" in rest:
+        raise InputError(_SEVERAL)
+    data = bytes(int(word, 16) for word in re.findall(rb"\w+", re.sub(rb"/\*.*?\*/", b"", words)))
     request.note("read it as XBM, which has the leftmost pixel in the lowest bit")
     return Image.frombytes("1", (int(sides[1]), int(sides[2])), data, "raw", "1;IR")
 
@@ -89,8 +93,8 @@ def _decoded(file: IO[bytes], request: Request) -> Image.Image:
         raise InputError(_TOO_LARGE)
     if image.format != "MPO" and getattr(image, "is_animated", False):
         request.note("read only the first of its frames")
-    if image.format == "PPM" and re.search(rb"(?m)^P[1-3]\s+(#.*\s+)*\d+\s+\d+\s", file.read()):
-        raise InputError("it holds several pictures, one after another; save each in its own file")
+    if image.format == "PPM" and re.search(rb"P[1-6]\s+(#.*\s+)*\d+\s+\d+\s", file.read()):
+        raise InputError(_SEVERAL)
     image.load()
     ImageOps.exif_transpose(image, in_place=True)
     return image

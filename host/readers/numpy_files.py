@@ -4,7 +4,7 @@ import math
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import IO, Any, Literal
 
 import numpy as np
@@ -20,7 +20,7 @@ MAX_ARRAYS = 10_000
 class Arrays:
     """The arrays of one open file, by name. That of an `.npy` file has the empty name."""
 
-    origin: Literal["numpy", "matlab", "idx", "code"] = "numpy"
+    origin: Literal["numpy", "matlab", "code"] = "numpy"
     word_bits = 0
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -79,13 +79,11 @@ class LoadedArrays(Arrays):
     """Arrays from another format. In those from code, NaN stands for a `?`.
 
     Attributes:
-        faults: why an array must not be read, by its name.
         word_bits: the least width of the words, if the file spells them in hex or binary.
     """
 
     arrays: dict[str, NDArray[Any]]
-    origin: Literal["numpy", "matlab", "idx", "code"]
-    faults: dict[str, str] = field(default_factory=dict)
+    origin: Literal["numpy", "matlab", "code"]
     word_bits: int = 0
 
     def __post_init__(self) -> None:
@@ -95,8 +93,6 @@ class LoadedArrays(Arrays):
         return self.arrays[name].shape, self.arrays[name].dtype
 
     def read(self, name: str, max_bytes: int) -> NDArray[Any]:
-        if fault := self.faults.get(name):
-            raise InputError(fault)
         return self.arrays[name]
 
 

@@ -6,46 +6,71 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .reading import Request
+from ternfield.support.errors import InputError
+
+from .reading import MAX_BITS_IN_ALL, Request, describe
 
 
 def unpack(
-    words: NDArray[Any], word_bits: int, request: Request
-) -> tuple[NDArray[np.int8], str] | None:
-    """The pictures, and how they were read; None if the numbers do not fit as words.
+    numbers: NDArray[Any], word_bits: int, request: Request, *, fit_as_pixels: bool
+) -> NDArray[np.int8] | None:
+    """The pictures if the numbers are words, or None if each is a pixel.
 
-    Each row fills whole words, or else each picture does, and the bits left over must be zero.
+    Where they fit as both, decimals are pixels, and so is hex that is only black and white.
+    `word_bits` is the least width of a word, or 0 if the file holds decimals.
     """
-    height, width = (1, *request.shape)[-2:]
-    line, first = (height, "top") if request.by_column else (width, "leftmost")
-    is_exact = words.dtype.kind != "f" or not ((words % 1 != 0) | (words >= 2**53)).any()
-    if not (is_exact and words.size and words.min() >= 0 and words.max() > 1):
+    is_whole = numbers.dtype.kind != "f" or not ((numbers % 1 != 0) | (numbers >= 2**53)).any()
+    if not (is_whole and numbers.size and numbers.min() >= 0 and numbers.max() > 1):
         return None
-    needed = int(words.max()).bit_length()
-    bits = word_bits if needed <= word_bits else max(8, 2 ** math.ceil(math.log2(needed)))
-    may_be_pixels = words.size % request.bits == 0 and bits <= 8 and not request.packed
-    for run in line, *[request.bits] * (not may_be_pixels), *[bits] * (bits % line == 0):
-        in_run = math.ceil(run / bits)
-        count, left_over = divmod(words.size * run, in_run * request.bits)
-        fits_axes = words.ndim == 1 or count == len(words) or words.shape[1:] == (in_run,)
-        if left_over or not fits_axes or (may_be_pixels and bits < min(8, run)):
-            continue
-        request.check_amount(count, request.bits)
-        is_lsb = request.packed == "lsb" or (
-            request.by_column and not request.packed and run == line
+    top = int(numbers.max())
+    bits = word_bits if top < 2**word_bits else max(8, 1 << (top.bit_length() - 1).bit_length())
+    may_be_pixels = fit_as_pixels and bits <= 32 and not request.packed
+    height, width = (1, *request.shape)[-2:]
+    line = height if request.by_column else width
+    is_black_and_white = top == 2**bits - 1 and not ((numbers > 0) & (numbers < top)).any()
+    if may_be_pixels and (is_black_and_white or bits < min(8, line)):
+        return None
+    if may_be_pixels and not word_bits:
+        if bits == line and numbers.ndim < 3:
+            request.note("read each number as a pixel; if they are packed words, give --packed msb")
+        return None
+    # Bytes that run on from row to row could as well be pixels, or a display's columns.
+    may_be_columns = math.ceil(request.bits / 8) == width * math.ceil(height / 8)
+    may_run_on = bits > 8 or request.packed or not (may_be_pixels or may_be_columns)
+    for run in [line, request.bits] if may_run_on else [line]:
+        if (pictures := _in_runs(numbers, bits, run, request)) is not None:
+            return pictures
+    if request.packed or (not may_be_pixels and (word_bits or numbers.shape[-1] == width)):
+        raise InputError(
+            f"its {numbers.size:,} words do not make pictures of {describe(request.shape)}; give "
+            "the width first, and --order columns if each word is a column, or --packed msb if "
+            "the rows run on"
         )
-        data = b"".join(int(word).to_bytes(math.ceil(bits / 8)) for word in words.ravel().tolist())
-        all_bits = np.unpackbits(np.frombuffer(data, np.uint8)).reshape(words.size, -1)[:, -bits:]
-        runs = all_bits[:, :: -1 if is_lsb else 1].reshape(-1, in_run * bits)
-        used = np.flatnonzero(runs.any(axis=0))
-        # In a word of its own, a short run lies at the low end, or else where its ones begin.
-        for start in [0] if in_run > 1 else [0 if is_lsb else bits - run, 0, *used[:1]]:
-            if start + run <= runs.shape[1] and ((used >= start) & (used < start + run)).all():
-                values = runs[:, start : start + run].reshape(count, -1).astype(np.int8) * 2 - 1
-                bit, other = (start, "msb") if is_lsb else (bits - 1 - start, "lsb")
-                return values, (
-                    f"read {bits}-bit words with the {first} pixel in bit {bit}, the "
-                    f"{'lowest' if is_lsb else 'highest'} bit first; give --packed {other} for "
-                    "the other order, or --packed no if each word is one pixel"
-                )
+    return None
+
+
+def _in_runs(words: NDArray[Any], bits: int, run: int, request: Request) -> NDArray[np.int8] | None:
+    """If every `run` pixels fill whole words, and the bits that are left over are zero."""
+    in_run = math.ceil(run / bits)
+    count, left_over = divmod(words.size * run, in_run * request.bits)
+    if left_over or not (words.ndim == 1 or count == len(words) or words.shape[1:] == (in_run,)):
+        return None
+    request.check_amount(count, request.bits)
+    if words.size * bits > 2 * MAX_BITS_IN_ALL:
+        raise InputError(f"its words are past the limit of {2 * MAX_BITS_IN_ALL:,} bits in all")
+    is_column = request.by_column and run < request.bits  # displays have the top pixel in bit 0
+    is_lsb = request.packed == "lsb" or (is_column and not request.packed)
+    data = b"".join(int(word).to_bytes(math.ceil(bits / 8)) for word in words.ravel().tolist())
+    all_bits = np.unpackbits(np.frombuffer(data, np.uint8)).reshape(words.size, -1)[:, -bits:]
+    runs = all_bits[:, :: -1 if is_lsb else 1].reshape(-1, in_run * bits)
+    # In a word of its own, a short run may lie at the low end as well as at the high end.
+    for start in [bits - run, 0] if in_run == 1 and not is_lsb else [0]:
+        if not (runs[:, :start].any() or runs[:, start + run :].any()):
+            first, other = (0, "msb") if is_lsb else (bits - 1 - start, "lsb")
+            request.note(
+                f"read {bits}-bit words, the {'lowest' if is_lsb else 'highest'} bit first, with "
+                f"the {'top' if request.by_column else 'leftmost'} pixel in bit {first}; give "
+                f"--packed {other} for the other order, or --packed no if each word is one pixel"
+            )
+            return runs[:, start : start + run].reshape(count, -1).astype(np.int8) * 2 - 1
     return None

@@ -35,7 +35,7 @@ FORMS = {
     "one a line": ("5\n" + table(between="\n"), "5 rows of 5"),
     "one line": (table(rows=WEIGHTS.reshape(1, -1)), "5 rows of 5"),
     "json": (str(WEIGHTS.tolist()), ""),
-    "c": ("int8_t w[5][5] = {" + table(between=",").replace("\n", ",\n") + "};", "code"),
+    "c": ("int8_t w[5][5] = {" + table(between=",").replace("\n", ",\n") + "};", ""),
     "matlab": ("W = [" + table().replace("\n", ";\n") + "];\nb = [1 2 3 4 5];", "no bias"),
     "semicolons": (table().replace("\n", ";\n"), ""),
     "labels": (
@@ -57,7 +57,7 @@ def test_every_form_gives_the_same_weights(tmp_path, text, note):
     [
         (words(6, "02x"), "w.txt", "hex word 3e is 62, or negative"),
         (words(8, "02x")[:-4], "w.txt", "24 hex words"),
-        ("W = [0 1; -2 0]';", "w.m", "transposes"),
+        ("W = [0 1; -2 0]';", "w.m", "W = .….'"),
         ("00 12\n12 00\n", "w.mem", "decimal or hex"),
         ("@0 01 ff\n@8 ff 01\n", "w.mem", "line 2 jumps"),
         ("0110100110010110\n" * 16, "w.mem", "whole row"),

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from ternfield.support.errors import InputError
 
 from ..numpy_files import LoadedArrays
-from ..reading import Note
+from ..reading import Note, Request
 
 _SUFFIXES = {".mem", ".hex", ".vmem", ".memh", ".memb"}
 _MAX_WORDS = 2**21
 _MAX_WORD_BITS = 32
 _COMMENT = re.compile(r"//.*|^# .*|/\*(?s:.*?)(?:\*/|\Z)", re.M)
 _COE_RADIX = re.compile(r"(?im)^\s*memory_initialization_radix\s*=\s*(2|10|16)\b")
-_COE_SETTING = re.compile(r"(?i);.*|memory_initialization_(radix\s*=\s*\d+|vector\s*=)")
+_COE_SETTING = re.compile(r"(?i)memory_init\w+(radix\s*=\s*\d+|vector\s*=)|; *(?=memory_init)|;.*")
 _ONLY_WORDS = re.compile(r"[\s,@_0-9a-fx]*")
 _WORD = re.compile(r"(0x)?[0-9a-f]+")
 
@@ -25,40 +25,46 @@ def looks_like_words(start: str, suffix: str) -> bool:
     """Whether a file that begins so could hold weights as words. `read_words` decides."""
     text = _bare(start)
     has_a_sign_of_it = _is_marked(start, suffix) or re.search(r"[a-fx]|\b0\d", text)
-    return bool(_ONLY_WORDS.fullmatch(text) and has_a_sign_of_it)
+    return bool(_COE_RADIX.search(start) or (_ONLY_WORDS.fullmatch(text) and has_a_sign_of_it))
 
 
-def picture_radix(start: str, suffix: str, *, has_size: bool) -> int:
+def picture_radix(start: str, suffix: str, request: Request) -> int:
     """That of the words in a file that begins so, or 0 if it is better read as a table."""
     if declared := _COE_RADIX.search(start):
         return int(declared[1])
-    if not looks_like_words(start, suffix):
+    bare, is_marked = _bare(start), _is_marked(start, suffix)
+    words = re.findall(r"(?<![\w@])\w+", bare.replace("_", ""))
+    digits, widths = set("".join(words)) - {"0", "1"}, set(map(len, words[:-1] or words))
+    is_even, is_packed = len(widths) == 1 and widths != {1}, request.packed in ("msb", "lsb")
+    if not (words and _ONLY_WORDS.fullmatch(bare)):
         return 0
-    words = re.findall(r"(?<!\w)(?<!@)\w+", _bare(start).replace("_", ""))
-    marks, widths = set("".join(words)) - {"0", "1"}, set(map(len, words[:-1] or words))
-    is_marked, is_even = _is_marked(start, suffix), len(widths) == 1 and widths != {1}
-    if not marks:
-        return 2 * (is_marked and (_bare(start) != start or (has_size and widths == {8})))
-    has_letters = not "".join(marks).isdecimal()
-    is_hex = (has_letters or is_even) if is_marked else has_letters and is_even and len(marks) > 2
-    return 16 * (
-        all(map(_WORD.fullmatch, words)) and (is_hex or all("x" in word for word in words))
-    )
+    if not digits:  # a table reads these too, unless there are comments, addresses or bytes
+        are_bytes = widths == {8} and request.bits > 0
+        return 2 * (is_packed or (is_marked and (bare != start or are_bytes)))
+    if "".join(digits).isdecimal():
+        return 16 if (is_marked and is_even) or "@" in bare else 10 * is_packed
+    is_drawn = len(digits) < 3 or not all(map(_WORD.fullmatch, words))
+    is_hex = is_packed or (is_even and not is_drawn) or all(word[:2] == "0x" for word in words)
+    return 16 * (is_hex or (is_marked and digits != {"x"}))
 
 
 def read_picture_words(text: str, radix: int) -> LoadedArrays:
     words = [word.removeprefix("0x") for line in _lines(_bare(text)) for word in line]
+    if not words:
+        raise InputError("it holds no words")
     try:
         values = {word: int(word, radix) for word in set(words)}
     except ValueError as error:
         raise InputError(f"{str(error).split()[-1][:30]} is no word in base {radix}") from None
-    bits = 8 if radix == 10 else max(map(len, values), default=0) * (radix.bit_length() - 1)
+    bits = 8 if radix == 10 else max(map(len, values)) * (radix.bit_length() - 1)
     array = np.array([values[word] for word in words], object if bits > 64 else np.uint64)
     return LoadedArrays({"": array}, "code", word_bits=bits)
 
 
 def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None:
     """Weights in two's complement, row after row; None if they are better read as decimals."""
+    if _COE_RADIX.search(text[:9999]):
+        raise InputError("this is a COE file; for weights, save only its words, one a line")
     lines = _lines(_bare(text))
     words = [word for line in lines for word in line]
     distinct = set(words)
@@ -102,7 +108,7 @@ def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None
 
 
 def _is_marked(text: str, suffix: str) -> bool:
-    return suffix in _SUFFIXES or "@" in _bare(text[:1000]) or bool(_COE_RADIX.search(text[:9999]))
+    return suffix in _SUFFIXES or "@" in _bare(text[:1000])
 
 
 def _bare(text: str) -> str:

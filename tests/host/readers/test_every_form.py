@@ -1,7 +1,9 @@
 """Random patterns, written in every supported form, come back as the same bits or are refused."""
 
+import gzip
 import io
 import json
+import struct
 import sys
 
 import numpy as np
@@ -85,6 +87,43 @@ def in_c(bits):
     return str(bits.tolist()).translate({ord("["): "\n{", ord("]"): "}"})
 
 
+def words(runs, *, lowest_first=False):
+    """Each run along the last axis as one number."""
+    powers = [2**at for at in range(runs.shape[-1])]
+    return runs.astype(object) @ np.array(powers if lowest_first else powers[::-1], object)
+
+
+def spelled(numbers, spelling, between=", "):
+    return between.join(spelling.format(number) for number in np.ravel(numbers))
+
+
+def c_table(numbers, spelling="0x{:02X}"):
+    rows = "".join(f"  {{{spelled(row, spelling)}}}, // '{{'\n" for row in numbers)
+    return f"#pragma once\nstatic const uint8_t font[][N] PROGMEM = {{\n{rows}}};\n"
+
+
+def coe(radix, vector):
+    return f"; mine\nmemory_initialization_radix={radix};\nmemory_initialization_vector=\n{vector};"
+
+
+def xbm(bits):
+    sides = f"#define a_width {bits.shape[2]}\n#define a_height {bits.shape[1]}\n"
+    data = spelled(np.packbits(bits[0], axis=1, bitorder="little"), "{:#x}")
+    return f"/* mine */\n{sides}static char a_bits[] = {{ {data} }};"
+
+
+def idx(pictures):
+    return struct.pack(">4I", 0x803, *pictures.shape) + grey(pictures).astype(np.uint8).tobytes()
+
+
+def by_column(bits):
+    return bits.swapaxes(1, 2)
+
+
+def sheet(bits):
+    return np.vstack([np.hstack(row) for row in np.split(bits, 2 - len(bits) % 2)])
+
+
 # These say where each pattern ends, so they need no size.
 PLAIN = {
     "rows.csv": lambda bits: table(signs(flat(bits))),
@@ -123,6 +162,22 @@ PLAIN = {
     "quoted.py": lambda bits: "".join(
         f'n = """\n{table(np.where(picture, "X", "_"), "")}"""\n' for picture in bits
     ),
+    "negated.py": lambda bits: (
+        f"import numpy as np\npatterns = -np.array({(-signs(bits)).tolist()})"
+    ),
+    "script.py": lambda bits: (
+        each("@ = np.array($) * 2 - 1")(bits)
+        + f"noisy = {flat(1 - bits)[0].tolist()}\n"
+        + f"patterns = [{', '.join(f'n{at}' for at in range(len(bits)))}]\nprint('done')"
+    ),
+    "drawn strings.py": lambda bits: (
+        f"patterns = {table(np.where(flat(bits), '#', '_'), '').split()}\nprint(patterns)"
+    ),
+    "quoted bits.json": lambda bits: json.dumps(flat(bits).astype(str).tolist()),
+    "matrix.R": lambda bits: f"x <- matrix(c({spelled(flat(bits).T, '{}')}), nrow={len(bits)})",
+    "embeddings.npy": npy(lambda bits: flat(np.where(bits, grey(bits) / 25, grey(bits) / 60 - 1))),
+    "pictures.idx": idx,
+    "pictures.idx.gz": lambda bits: gzip.compress(idx(bits)),
     "pictures.npy": npy(signs),
     "torch.npy": npy(lambda bits: bits[:, None].astype(np.float32)),
     "grey.npy": npy(lambda bits: grey(bits).astype(np.uint8)),
@@ -156,7 +211,35 @@ WITH_SIZE = {
     "pages.mat": mat(lambda bits: np.moveaxis(bits, 0, -1)),
     "first.png": binary(lambda file, bits: Image.fromarray(bits[0] == 0).save(file, "PNG")),
 }
-FORMS = PLAIN | WITH_SIZE
+WITH_SIZE |= {
+    "first.xbm": xbm,
+    "bytes.h": lambda bits: c_table(np.packbits(bits, axis=2)),
+    "low end.h": lambda bits: c_table(words(bits), "0b{:b}"),
+    "rows.mem": lambda bits: "// mine\n" + spelled(words(bits), f"{{:0{bits.shape[2]}b}}", "\n"),
+    "bytes.mem": lambda bits: spelled(np.packbits(bits, axis=2), "{:02x}", " "),
+    "rows.coe": lambda bits: coe(16, spelled(words(bits), "{:04X}")),
+    "pictures.coe": lambda bits: coe(2, spelled(words(flat(bits)), f"{{:0{bits[0].size}b}}")),
+}
+WITH_FLAGS = {
+    "lowest first.h": (lambda bits: c_table(words(bits, lowest_first=True)), {"packed": "lsb"}),
+    "decimal.csv": (lambda bits: table(words(bits)), {"packed": "msb"}),
+    "packbits.npy": (npy(lambda bits: np.packbits(flat(bits), axis=1)), {"packed": "msb"}),
+    "display.h": (
+        lambda bits: c_table(words(by_column(bits), lowest_first=True)),
+        {"order": "columns"},
+    ),
+    "by column.mat": (mat(lambda bits: flat(by_column(bits))), {"order": "columns"}),
+    "by column.csv": (lambda bits: table(flat(by_column(bits))), {"order": "columns"}),
+    "by column.idx": (lambda bits: idx(by_column(bits)), {"order": "columns"}),
+    "tiles.csv": (lambda bits: table(sheet(bits)), {"tiles": True}),
+    "tiles.txt": (lambda bits: table(np.where(sheet(bits), "#", "."), ""), {"tiles": True}),
+    "tiles.npy": (npy(lambda bits: sheet(grey(bits))), {"tiles": True}),
+    "tiles.png": (
+        binary(lambda file, bits: Image.fromarray(sheet(bits) == 0).save(file, "PNG")),
+        {"tiles": True},
+    ),
+}
+FORMS = {name: (write, {}) for name, write in (PLAIN | WITH_SIZE).items()} | WITH_FLAGS
 TRIALS = 25
 
 
@@ -175,17 +258,18 @@ def random_pictures(random):
 @pytest.mark.parametrize("name", FORMS)
 def test_the_same_bits_or_a_refusal(written, name):
     random = np.random.default_rng(list(name.encode()))
+    write, flags = FORMS[name]
     outcomes = []
     for _ in range(TRIALS):
         bits = random_pictures(random)
         if name == "last.npy" and len(set(bits.shape)) == 1:
             continue  # a cube of NumPy's is (P, height, width) by definition
-        path = written(FORMS[name](bits), name)
-        expected = flat(signs(bits[:1] if name == "first.png" else bits)).tolist()
-        needs_size = name in WITH_SIZE or len(bits) == 1  # one grid could be a pattern a row
+        path = written(write(bits), name)
+        expected = flat(signs(bits[:1] if name.startswith("first.") else bits)).tolist()
+        needs_size = name not in PLAIN or len(bits) == 1  # one grid could be a pattern a row
         for read in [read_patterns, read_cues] + [without_size] * (not needs_size):
             try:
-                assert flat(read(path, bits.shape[1:]).values).tolist() == expected
+                assert flat(read(path, bits.shape[1:], **flags).values).tolist() == expected
                 outcomes.append("read")
             except InputError as error:
                 assert "could hold" in str(error)  # no other refusal is fair to a sound file

@@ -1,0 +1,128 @@
+"""Bits packed into words: C headers, memory files, COE files and XBM."""
+
+import numpy as np
+import pytest
+
+from ternfield.host.matrix_file import read_matrix
+from ternfield.host.pattern_files import read_cues, read_patterns
+from ternfield.support.errors import InputError
+
+F = [0x78, 0x40, 0x40, 0x70, 0x40, 0x40, 0x40, 0x00]
+J = [0x07, 0x02, 0x02, 0x02, 0x02, 0x42, 0x24, 0x18]
+F_DRAWN = ".####... .#...... .#...... .###.... .#...... .#...... .#...... ........"
+J_DRAWN = ".....### ......#. ......#. ......#. ......#. .#....#. ..#..#.. ...##..."
+COE = "memory_initialization_radix={};{}memory_initialization_vector={};\n"
+XBM = "#define f_width 8\n#define f_height 8\nstatic unsigned char f_bits[] = {{\n{} }};\n"
+
+
+def spelled(spelling, between=", ", words=F + J):
+    return between.join(map(spelling.format, words))
+
+
+def drawn(read):
+    return [
+        " ".join("".join(".#"[int(bit > 0)] for bit in row) for row in picture)
+        for picture in read.values
+    ]
+
+
+HEX_F, HEX_J = (spelled("0x{:02X}", words=words) for words in (F, J))
+FILES = {
+    "flat.h": f"#ifndef F\n#define F\nconst uint8_t f[] PROGMEM = {{\n{HEX_F}, // {{\n{HEX_J}}};",
+    "designated.h": f"char f[128][8] = {{\n  [70] = {{{HEX_F}}},\n  ['J'] = {{{HEX_J}}},\n}};",
+    "decimal.h": f"char f[2][8] = {{{spelled('{}')}}};\nchar widths[] = {{5, 7}};",
+    "sketch.ino": f"byte f[] = {{{spelled('B{:08b}')}}};\nvoid setup() {{ lcd.begin(16, 2); }}",
+    "whole.h": f"const uint64_t f[] = {{0x{bytes(F).hex()}, 0x{bytes(J).hex()}ULL}};",
+    "font.py": f"FONT = {{'F': [{HEX_F}], 'J': [{HEX_J}]}}",
+    "digits only.mem": spelled("{:02x}", " "),
+    "comments.mem": "// @ (font)\n@0\n" + spelled("{:x} // [", "\n") + "\n",
+    "binary.mem": spelled("{:09_b}", "\n"),
+    "bare binary.mem": spelled("{:08b}", "\n"),
+    "whole.hex": f"{bytes(F).hex()}\n{bytes(J).hex()}\n",
+    "words.txt": spelled("{:#04x}", ",\n"),
+    "hex.coe": "; font\n" + COE.format(" 16", " ; base\n", spelled("{:x}", ",\n")).upper(),
+    "decimal.coe": COE.format(10, "\n", spelled("{}", " ")),
+    "one line.coe": COE.format(2, " ", spelled("{:08b}")),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_words_give_their_pictures_and_the_bit_order_is_stated(written, name):
+    path = written(FILES[name], name)
+    for read in read_patterns(path, 8), read_cues(path, (8, 8)):
+        assert drawn(read) == [F_DRAWN, J_DRAWN]
+        assert any("the highest bit first" in note for note in read.notes)
+
+
+def test_the_other_bit_order_mirrors_each_row(written):
+    read = read_patterns(written(FILES["flat.h"]), 8, packed="lsb")
+    assert drawn(read)[0].split() == [row[::-1] for row in F_DRAWN.split()]
+    assert "the lowest bit first, with the leftmost pixel in bit 0" in read.notes[-1]
+
+
+def test_a_display_font_has_a_column_in_each_byte(written):
+    path = written("const char f[] = {0x7F, 0x09, 0x09, 0x01, 0x00};")
+    read = read_patterns(path, (7, 5), order="columns")
+    assert drawn(read) == ["####. #.... #.... ###.. #.... #.... #...."]
+    assert "top pixel in bit 0" in read.notes[-1]
+    for size in (7, 5), (8, 5):
+        with pytest.raises(InputError, match="--order columns"):
+            read_patterns(path, size)
+
+
+def test_decimals_are_words_only_if_they_do_not_fit_as_pixels(tmp_path, written):
+    np.save(tmp_path / "two.npy", np.uint8([F, J]))
+    assert drawn(read_patterns(tmp_path / "two.npy", 8)) == [F_DRAWN, J_DRAWN]
+    np.save(tmp_path / "eight.npy", np.uint8([F, J] * 4))
+    read = read_patterns(tmp_path / "eight.npy", 8)
+    assert len(read.values) == 1 and "--packed msb" in read.notes[0]
+    assert drawn(read_patterns(tmp_path / "eight.npy", 8, packed="msb")) == [F_DRAWN, J_DRAWN] * 4
+    with pytest.raises(InputError, match="--packed msb"):
+        read_patterns(written(f"{spelled('{}', words=F)}\n{spelled('{}', words=J)}"), 8)
+
+
+@pytest.mark.parametrize(
+    ("ink", "paper", "packed"), [("ff", "00", None), ("fff", "000", None), ("c8", "1e", "no")]
+)
+def test_a_memory_may_hold_a_pixel_in_each_word(written, ink, paper, packed):
+    text = "\n".join(ink if mark == "#" else paper for mark in F_DRAWN.replace(" ", ""))
+    assert drawn(read_patterns(written(text, "f.mem"), 8, packed=packed)) == [F_DRAWN]
+
+
+@pytest.mark.parametrize("name", ["f.xbm", "f.h"])
+def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name):
+    mirrored = [int(f"{row:08b}"[::-1], 2) for row in F]
+    read = read_patterns(written(XBM.format(spelled("{:#x}", words=mirrored)), name))
+    assert drawn(read) == [F_DRAWN] and "lowest bit" in read.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "size", "message"),
+    [
+        ("f.h", FILES["flat.h"], None, "packed words.*--size"),
+        ("f.mem", FILES["digits only.mem"], None, "packed words.*--size"),
+        ("f.h", f"char f[] = {{8, 8, {HEX_F}}};", 8, "10 words do not make pictures of 8x8"),
+        ("f.h", FILES["flat.h"], (8, 5), "16 words do not make pictures of 5x8"),
+        ("f.mem", "7e 1f xx 00", 8, "'xx' is no word in base 16"),
+        ("f.mem", "@8 7e 1f", 8, "line 1 jumps to @8"),
+        ("f.coe", COE.format(2, "\n", "01, 12"), 8, "'12' is no word in base 2"),
+        ("f.coe", COE.format(2, "\n", ""), 8, "no words"),
+        ("f.xbm", XBM.format("0x01, 0x02"), 8, "cut off"),
+        ("f.xbm", XBM.format(HEX_F) * 2, 8, "several pictures"),
+        ("f.xbm", XBM.format(HEX_F).replace(" 8", " 9000"), 8, "limit of 64,000,000 pixels"),
+        ("f.mem", "7e 1f\n" * (2**16 + 1), (2, 8), "limit of 65,536 patterns"),
+        ("f.h", "char f[] = {" + "0x7e, 0x1f,\n" * 70_000 + "};", (2, 8), "limit of 65,536"),
+        ("f.coe", COE.format(16, "\n", "7e," * (2**21 + 1)), 32, "limit of 2,097,152 words"),
+        ("f.mem", "1e" * 9000 + " 7e" * 7999, 8, "limit of 268,435,456 bits"),
+    ],
+    ids=range(15),
+)
+def test_words_that_do_not_fit_are_refused(written, name, text, size, message):
+    with pytest.raises(InputError, match=f"{name}: .*{message}"):
+        read_patterns(written(text, name), size)
+
+
+@pytest.mark.parametrize("name", ["flat.h", "decimal.coe"])
+def test_such_words_are_not_taken_for_weights(written, name):
+    with pytest.raises(InputError, match=r"hex or binary words|COE"):
+        read_matrix(written(FILES[name], name))

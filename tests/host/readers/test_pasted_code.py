@@ -1,0 +1,198 @@
+"""Literal data is read, and whatever else touches it is carried out or refused by name."""
+
+import json
+import re
+from string import Template
+
+import numpy as np
+import pytest
+
+from ternfield.host.matrix_file import read_matrix
+from ternfield.host.pattern_files import read_cues, read_patterns
+from ternfield.support.errors import InputError
+
+T = [[1, 1, 1], [0, 1, 0], [0, 1, 0], [0, 1, 0]]
+L = [[1, 0, 0], [1, 0, 0], [1, 0, 0], [1, 1, 1]]
+BITS = np.reshape([T, L], (2, 12))
+SIGNS = 2 * BITS - 1
+T_ROWS, L_ROWS = (["".join(".#"[bit] for bit in row) for row in grid] for grid in (T, L))
+PIECES = {
+    "bits": BITS.tolist(),
+    "signs": SIGNS.tolist(),
+    "opposite": (-SIGNS).tolist(),
+    "a": BITS[0].tolist(),
+    "b": BITS[1].tolist(),
+    "A": ", ".join(map(str, BITS[0])),
+    "B": ", ".join(map(str, BITS[1])),
+    "by_column": ", ".join(map(str, BITS.T.flat)),
+    "T": T,
+    "L": L,
+    "T_rows": T_ROWS,
+    "L_rows": L_ROWS,
+    "T_lines": "\n".join(T_ROWS),
+    "L_lines": "\n".join(L_ROWS),
+    "T_joined": "\n".join(map(repr, T_ROWS)),
+    "L_joined": "\n".join(map(repr, L_ROWS)),
+}
+
+
+@pytest.fixture
+def pasted(written):
+    return lambda code: written(Template(code).substitute(PIECES))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        # Python
+        "patterns = -np.array($opposite)",
+        "patterns = np.array($opposite) * -1",
+        "patterns = 1 - 2 * (1 - np.array($bits))",
+        "raw = np.array($opposite)\npatterns = -raw",
+        "X = np.array($bits)\nX[X == 0] = -1\nprint(X)",
+        "X = np.array($bits)\nX = np.where(X > 0, 1, -1)",
+        "a = np.array($T).flatten()\nb = np.array($L).reshape(-1)\nplt.figure(figsize=(10, 4))",
+        "a = np.array($a)\nb = np.array($b)\nW = np.outer(a, a)\nnp.fill_diagonal(W, 0)",
+        "a = np.array($a)\nb = np.array($b)\nnoisy = np.array($b)\nX = np.vstack([a, b])",
+        "patterns = $bits\ncue = np.roll($a, 1)\nfor k in [1, 2, 3]:\n    print(k % 2, 'it\\'s')",
+        "patterns = []\npatterns.append($a)\npatterns.append($b)",
+        "x = np.zeros((2, 12))\nx[0, :] = $a\nx[1, :] = $b",
+        "patterns: torch.Tensor = torch.tensor($bits, dtype=torch.int8).float()",
+        'def letters():\n    """As [1, 0, 1]."""\n    return np.array($bits)',
+        "net = Hopfield(12)\nnet.train($signs)",
+        "a, b = $a, $b",
+        # Drawings in strings
+        "T = $T_rows\nL = $L_rows",
+        'T = """\n$T_lines\n"""\nL = """\n$L_lines\n"""\n\ndef show(p):\n    print(p.strip("#"))',
+        "patterns = [\n$T_joined,\n$L_joined,\n]\nif __name__ == '__main__':\n    print(patterns)",
+        "$T_joined\n\n$L_joined",
+        'T = ["111", "010", "010", "010"]\nL = ["100", "100", "100", "111"]',
+        'patterns = ["$A", "$B"]',
+        # JSON, and lists among text
+        json.dumps(SIGNS.astype(str).tolist()),
+        '{"about": {"size": [4, 3], "url": "http://a/#b", "c": null}, "patterns": $bits}',
+        '{"patterns": {"T": $a, "L": $b}, "cue": $a}',
+        "patterns:\n  - $a\n  - $b",
+        "1. $a\n2. $b",
+        "$a -> 1\n$b -> 0",
+        ',bits,label\n0,"$a",3\n1,"$b",4',
+        # C and its kin
+        "int p[2][12] = {$A,\n$B};",
+        "int a[] = {$A}, b[] = {$B};",
+        "#include <a.h>\nint p[][N] = {{$A}, {$B}};\nint main() { for (;;) { f(p[0][1] % 2); } }",
+        "std::vector<int> a{$A};\nstd::vector<int> b {$B};",
+        "class H { int[,] p = new int[,] {{$A}, {$B}}; }",
+        # MATLAB
+        "a = [$A];\nb = [$B];\nX = [a; b];\nx = b;\nx(i) = -x(i);\nW = X'*X; % it's Hebb's",
+        "a = [$A]';\nb = [$B]';\nnet = newhop([a b]);",
+        "P(:,1) = [$A];\nP(:,2) = [$B];",
+        # R
+        "p <- matrix(c($by_column), nrow = 2)",
+        "p <- matrix(c($by_column), ncol = 12, byrow = F)",
+        "p <- matrix(c($A,\n $B), 2, 12, byrow = TRUE)",
+        "pat.a <- c($A)\npat.b <- c($B)\npatterns <- rbind(pat.a, pat.b)",
+        "p <- list(T = c($A), L = c($B))",
+    ],
+)
+def test_what_is_carried_out(pasted, code):
+    assert read_patterns(pasted(code)).values.reshape(-1, 12).tolist() == SIGNS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("code", "line", "named"),
+    [
+        ("patterns = np.array($bits).T", 1, ".T"),
+        ("patterns = np.fliplr(np.array($bits))", 1, "np.fliplr"),
+        ("patterns = ~np.array($bits)", 1, "~"),
+        ("patterns = $bits[:1]", 1, "[:1]"),
+        ("patterns = $bits * 2", 1, "* 2"),
+        ("patterns = np.array($signs).astype(bool)", 1, "astype(bool)"),
+        ("patterns = np.array($bits).reshape(2, 4, 3, order='F')", 1, "order="),
+        ("a = np.array($a).reshape(4, 3)[::-1]\nb = np.array($b).reshape(4, 3)", 1, "[::-1]"),
+        ("a = $a\nb = [1] * 6 + [0] * 6\nc = $b", 2, "* 6"),
+        ("patterns = np.array($signs)\npatterns *= -1", 2, "*= -1"),
+        ("patterns = np.array($signs)\nif flip: patterns = -patterns", 2, "-patterns"),
+        ("patterns = np.array($signs)\nfor p in patterns:\n    p *= -1", 3, "p *= -1"),
+        ("patterns = $bits\npatterns = $signs", 2, "patterns ="),
+        ("patterns = $bits\npatterns[0][3] = 1", 2, "[0][3]"),
+        ("patterns = $bits\npatterns.reverse()", 2, "reverse"),
+        ("patterns = $bits\npatterns.append(third())", 2, "third"),
+        ("a = $T\nb = $L\npatterns = [f(p) for p in (a, b)]", 3, "f(p)"),
+        ("x[0] = $a\nx[0] = $b", 2, "x[0]"),
+        ("int a[] = {$A};\nint b[] = {$B};\nif (slip) a[2] = 0;", 3, "a[2] = 0"),
+        ("const int a[] = {$A,\n#else\n$B};", 1, "#else"),
+        ("const int a[] = {0176, 0021, 0021, 0176};", 1, "0021"),
+        ("T = [$A; $B]';", 1, "]'"),
+        ("A = reshape([$A], 4, 3);", 1, "reshape"),
+        ("A = [$A];\nA = fliplr(A);", 2, "fliplr"),
+        ("p <- array(c($A, $B), dim = c(3, 4, 2))", 1, "dim"),
+        ("p <- c($A, $B)\ndim(p) <- c(2, 12)", 2, "dim(p)"),
+    ],
+)
+def test_what_is_refused_by_name(pasted, code, line, named):
+    with pytest.raises(InputError, match=f"line {line} holds .*{re.escape(named)}"):
+        read_patterns(pasted(code))
+
+
+def test_nothing_is_run(pasted, tmp_path):
+    call = f"open({str(tmp_path / 'made')!r}, 'w')"
+    assert len(read_patterns(pasted(f"patterns = $bits\n{call}")).values) == 2
+    with pytest.raises(InputError, match="never run"):
+        read_patterns(pasted(f"patterns = [$a, {call}]"))
+    assert not (tmp_path / "made").exists()
+
+
+def test_a_list_of_names_picks_the_patterns_and_names_them(pasted):
+    read = read_patterns(pasted("t = $T\nl = $L\nnoisy = $T\npatterns = [l, t]"))
+    assert (read.values.reshape(2, 12).tolist(), read.names) == (SIGNS[::-1].tolist(), ("l", "t"))
+    assert "not 'noisy'" in read.notes[-1]
+
+
+def test_records_give_names_and_classes(pasted):
+    read = read_patterns(
+        pasted('[{"name": "\\u00e9", "target": 7, "x": $a}, {"name": "L", "target": 1, "x": $b}]')
+    )
+    assert (read.names, read.labels) == (("é", "L"), ("7", "1"))
+
+
+def test_long_drawn_strings_are_patterns_and_short_ones_the_rows_of_a_picture(pasted):
+    long = [("".join(rows) * 5).replace(".", "_") for rows in (T_ROWS, L_ROWS, T_ROWS)]
+    assert read_patterns(pasted(f"x = {long}")).values.shape == (3, 60)
+    assert read_patterns(pasted("x = $T_rows")).values.shape == (1, 4, 3)
+
+
+@pytest.mark.parametrize("width", [11, 12, 13, 18])
+def test_lines_in_brackets_are_rows_unless_numpy_would_have_wrapped_them(written, width):
+    signs = np.resize(SIGNS, (4, width))
+    text = "[" + "\n ".join(" ".join(map(str, row)) for row in signs) + "]"
+    assert read_patterns(written(text)).values.tolist() == signs.tolist()
+    read = read_patterns(written(str(signs.ravel())))
+    assert read.values.tolist() == [signs.ravel().tolist()]
+    assert any("NumPy wrapped" in note for note in read.notes) == (width % 6 == 0)
+
+
+def test_cues_take_the_array_named_cues(pasted):
+    cues = read_cues(pasted("patterns = $bits\ncues = -np.array($signs)"), (12,))
+    assert cues.values.tolist() == (-SIGNS).tolist()
+
+
+@pytest.mark.parametrize(
+    ("code", "weights"),
+    [
+        ("W <- matrix(c(0, 3, -2, 1), nrow = 2)", [[0, -2], [3, 1]]),
+        ("W = -np.array([[0, 3], [-2, 1]]) / 4", [[0, -0.75], [0.5, -0.25]]),
+        ("W = np.array([[0, -3], [-3, 0]]).T", [[0, -3], [-3, 0]]),
+        ("W = np.array([[0, 3], [-2, 1]]).T", None),
+        ("W = np.array([[0, 0.5], [-2, 1]], dtype=int)", None),
+        ("W = np.array([[5, 3], [-2, 1]])\nnp.fill_diagonal(W, 0)", None),
+        ("W <- cbind(c(0, 3), c(-2, 1))", None),
+        ("W(:,1) = [0 3];\nW(:,2) = [-2 1];", None),
+        ("W[1] = [0, 3]\nW[0] = [-2, 1]", None),
+    ],
+)
+def test_weights_follow_the_same_rule(written, code, weights):
+    if weights:
+        assert read_matrix(written(code)).tolist() == weights
+    else:
+        with pytest.raises(InputError, match="never run"):
+            read_matrix(written(code))
