@@ -94,10 +94,12 @@ def _sound_arrays(found: dict[str, _Value], wanted: Sequence[str], note: Note) -
     """A fault is beside the point if another array has the wanted name, or else is larger."""
     arrays = {key: value.array for key, value in found.items() if not value.fault}
     largest = max((one.size for one in arrays.values() if one.dtype.kind != "U"), default=0)
+    is_one_of_several = sum(one.size == largest for one in arrays.values()) > 1
     chosen = next((key for key in wanted if key in found), None)
     faulty = sorted(found.keys() - arrays.keys(), key=lambda key: (-found[key].array.size, key))
     for key in faulty:
-        if key == chosen or (chosen is None and found[key].array.size >= largest):
+        is_rival = is_one_of_several or found[key].array.size >= largest
+        if key == chosen or (chosen is None and is_rival):
             raise InputError(found[key].fault)
     if not largest:
         raise NothingToRead("it holds no array whose values are written out")
