@@ -37,7 +37,10 @@ def run(args: argparse.Namespace) -> None:
     with progress_display() as progress:
         trained, correlated, mixed = compare(network, progress)
     draw(directory / "recall.png", [trained, mixed], network.shape)
-    print(f"\n2. Flipped {FLIPPED:.0%} of the pixels, and recalled on the simulated RTL.\n")
+    print(
+        "\n2. The simulated RTL also learnt by itself, by Hebb's rule: one showing of each pattern."
+    )
+    print(f"   It then recalled from cues with {FLIPPED:.0%} of the pixels flipped.\n")
     for comparison in trained, mixed:
         _print_first_recall(comparison, network)
     _print_table(trained, correlated, mixed)

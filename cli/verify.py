@@ -13,7 +13,7 @@ from ternfield.hdl.geometry import Geometry, check_fit
 from ternfield.host.board import Build
 from ternfield.sim.benches.runner import WAVE_SUFFIX, Simulator
 from ternfield.sim.failure import BenchFailure
-from ternfield.sim.verify.benches import Check, design_checks, network_check
+from ternfield.sim.verify.benches import Check, design_checks, learning_check, network_check
 from ternfield.sim.verify.shipped import Expectation, check_chip
 from ternfield.sim.verify.verilog_file import VerilogFile
 from ternfield.support.errors import InputError, TernfieldError
@@ -70,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
         geometry = plan.geometry if plan else hardware.geometry(args, network, _DEFAULT_NEURONS)
         for check in [network_check(geometry, network)] if network else design_checks(geometry):
             _run_bench(args, check)
+        if network and geometry.learning:
+            _run_bench(args, learning_check(geometry))
         if network and not plan:
             exported = VerilogFile.parse(Export(geometry, network).verilog())
             _verify_file(args, exported, "the export with a UART", network)
@@ -110,7 +112,8 @@ def _verify_build(directory: Path, network: Network) -> None:
     with progress_display() as progress:
         manifest, chip = read_chip(directory, progress)
         check_fit(network, manifest.neurons, manifest.bits, str(directory))
-        expected = Expectation(network, manifest.checksum is not None, cues_of_each_kind=1)
+        preloaded = manifest.checksum is not None
+        expected = Expectation(network, preloaded, cues_of_each_kind=1, learns=manifest.learning)
         with _about(str(directory)):
             verdict = check_chip(
                 chip, expected, neurons=manifest.neurons, baud=manifest.baud, progress=progress

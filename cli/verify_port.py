@@ -54,6 +54,7 @@ def _facts(findings: Findings, port: str, network: Network | None) -> Iterator[t
         yield "Before", f"it held the network with checksum {held:#010x}"
     for run in findings.runs:
         done = f"{run.weights:,} weights read back, {run.wrong:,} of {run.recalls:,} recalls wrong"
+        done += f", {run.steps:,} learning steps" * bool(run.steps)
         link = f"{run.tally.lost:,} of {run.tally.requests:,} requests lost"
         gave_up = "; it went back to the usual rate" * bool(run.tally.fast_failure)
         yield "Link", f"at {run.baud:,} baud: {done}, {link}{gave_up}"

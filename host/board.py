@@ -215,6 +215,11 @@ class Board:
             failures = self._count_failure(failures) if taken == before else 0
         return weak
 
+    def confirms(self, network: Network) -> bool:
+        """Has the chip check that it has learnt exactly `network`, which it then `holds`."""
+        self._allow_for(max_access_clocks(network.neurons) // 4)
+        return self.write(Register.CHECKSUM, registers.checksum(network))
+
     def read_weights(self, *, progress: Progress = silent) -> NDArray[np.int8]:
         """The weights in the chip's memory."""
         neurons = self.read(Register.NEURONS)

@@ -59,6 +59,9 @@ class AxiHost:
     def holds(self, network: Network) -> bool:
         return self.write(Register.EXPECT, registers.checksum(network))
 
+    def confirms(self, network: Network) -> bool:
+        return self.write(Register.CHECKSUM, registers.checksum(network))
+
     def load(self, network: Network, *, progress: Progress = silent) -> None:
         check_fit(network, self.build.neurons, self.build.bits, "the core")
         progress("Loading weights", 0, 0)

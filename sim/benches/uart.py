@@ -10,6 +10,7 @@ from ternfield.hdl.protocol import Action, Request, Status
 from ternfield.hdl.registers import Register
 from ternfield.sim.failure import assert_same
 
+from .drills import mixed
 from .job import Job
 from .uart_driver import BIT_NS, FarEnd, recalls, start
 
@@ -112,3 +113,23 @@ async def answers_malformed_requests_and_stays_unharmed(dut: Any) -> None:
     (unknown,) = await far.call(Request(Action.READ, 15))
     assert (unknown.status, len(unknown.data)) == (Status.REFUSED, 4)
     await far.check_recall(case)
+
+
+async def takes_a_repeated_step_only_once(dut: Any) -> None:
+    far = await _start(dut, 1.0)
+    case = Job.current().cases[-1]
+    await far.load(case.network)
+    name = registers.checksum(case.network)
+    for showing in mixed(case.name, case.network).showings():
+        step = Request(Action.RECALL, Register.EXPECT, name, showing.words.tobytes())
+        first, again = await far.call(step, step)
+        assert (first.status, again.status) == (Status.OK, Status.REFUSED)
+        assert_same("weak", registers.weak_count(np.frombuffer(first.data, "<u4")), showing.weak)
+        name = showing.name
+    await far.expect(Status.REFUSED, recalls(case)[0])
+    checksum = registers.checksum(showing.network)
+    await far.expect(Status.OK, Request(Action.WRITE, Register.CHECKSUM, checksum))
+
+
+if Job.current().geometry.learning:
+    repeated_step = cocotb.test()(takes_a_repeated_step_only_once)

@@ -62,6 +62,11 @@ def core_check(geometry: Geometry) -> Check:
     return Check("core", Job(geometry, corners), claim)
 
 
+def learning_check(geometry: Geometry) -> Check:
+    job = Job(geometry, cases.link_cases(min(geometry.neurons, _INTERFACE_NEURONS), geometry.bits))
+    return Check("learning", job, "after steps mixed with recalls, every weight equals the model's")
+
+
 def design_checks(geometry: Geometry) -> Iterator[Check]:
     """Every bench."""
     yield core_check(geometry)
@@ -71,6 +76,8 @@ def design_checks(geometry: Geometry) -> Iterator[Check]:
         Job(geometry, hopfield),
         "with the sign transfer and no decay it is a Hopfield network",
     )
+    if geometry.learning:
+        yield learning_check(geometry)
     if geometry.neurons > _INTERFACE_NEURONS:
         geometry = replace(
             geometry,

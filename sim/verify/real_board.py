@@ -20,13 +20,16 @@ from ternfield.host.board import Board, Build, FailedCheck, NetworkGone
 from ternfield.host.channel import Tally
 from ternfield.host.ports import BoardError
 from ternfield.sim.benches.cases import Case, own_network
+from ternfield.sim.benches.drills import mixed
 from ternfield.support.progress import Progress, silent
 
+from . import learning
 from .stress import Workload, workloads
 
 CUES_PER_CASE = 250
 _REPEATS = 8
 """Of a cue that went wrong, to tell a fault that is always there from one that comes and goes."""
+_LEARNING_ROUNDS = 20
 _MOST_LOST = 0.01
 """Of the requests. A few go missing on any link, such as those sent while a board starts."""
 
@@ -40,8 +43,8 @@ _BITSTREAM = (
 )
 _STUCK_BIT = f"The same bits are wrong each time, so a RAM cell is probably stuck. {_BITSTREAM}"
 _STUCK_LOGIC = (
-    f"The same cue gives the same wrong result each time, so the chip or the bitstream is faulty. "
-    f"{_BITSTREAM}"
+    "The same input gives the same wrong result each time, so the chip or the bitstream is "
+    f"faulty. {_BITSTREAM}"
 )
 _RESET = "The board was reset, probably by a dip in its supply. Try another cable or a powered hub."
 _CABLE = "Check the cable, and that no other program has the port open."
@@ -66,6 +69,7 @@ class Run:
     tally: Tally
     weights: int = 0
     recalls: int = 0
+    steps: int = 0
     wrong: int = 0
 
 
@@ -111,7 +115,9 @@ def check_board(
         findings = Findings(board.build, held, board.fast_baud)
     first, *rest = workloads(board.build, cues_per_case)
     if network:
-        rest.append(Workload("your network", (own_network(network, cues_per_case // 4 + 1),)))
+        rest.append(
+            Workload("your network", (own_network(network, cues_per_case // 4 + 1),), learns=False)
+        )
     plan: dict[int | None, list[Workload]] = {baud or BAUD: [first, *rest]}
     if findings.offered_baud and baud is None:
         plan = {BAUD: [first], None: rest}
@@ -156,6 +162,8 @@ class _Trial:
             self._faults.append(Fault("the chip's own check of its weights fails", _TIMING))
             raise _Hopeless from None
         self._check_memory(weights)
+        if board.learns and self._workload.learns:
+            self._learn(cases[-1].network)
         if board.loads > loads + 1:
             symptom = f"{self._workload.name} had to be loaded {board.loads - loads} times"
             self._faults.append(Fault(symptom, _TIMING))
@@ -171,6 +179,23 @@ class _Trial:
             self._faults.append(Fault(symptom, _STUCK_LOGIC if is_steady else _TIMING))
         self._run.recalls += len(case.cues)
         self._run.wrong += len(wrong)
+
+    def _learn(self, network: Network) -> None:
+        drill = mixed(self._workload.name, network, _LEARNING_ROUNDS)
+        self._progress("Learning", 0, 0)
+        learnt, wrong = learning.take(self._board, drill)
+        self._run.steps += len(drill.steps)
+        found = self._board.read_weights(progress=self._progress)
+        if wrong or (found != learnt.weights).any():
+            self._board.load(network, progress=self._progress)
+            wrong_again = learning.take(self._board, drill)[1]
+            is_steady = wrong == wrong_again and (self._board.read_weights() == found).all()
+            symptom = (
+                f"after {len(drill.steps)} learning steps, {(found != learnt.weights).sum():,} "
+                f"weights and {len(wrong)} counts of weak neurons differ from the model's"
+            )
+            self._faults.append(Fault(symptom, _STUCK_LOGIC if is_steady else _TIMING))
+            raise _Hopeless
 
     def _check_memory(self, weights: NDArray[np.int8]) -> None:
         found = self._board.read_weights(progress=self._progress)

@@ -1,7 +1,7 @@
 """Checks the very thing that a user takes away, from reset and through its ports alone."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from ternfield.golden.network import MAX_NEURONS, Network
 from ternfield.hdl import protocol, registers
@@ -14,16 +14,20 @@ from ternfield.hdl.timing import max_recall_clocks_of_any_shape
 from ternfield.host.board import Board, Build
 from ternfield.sim.axi_host import AxiHost, AxiPorts
 from ternfield.sim.benches.cases import own_network
+from ternfield.sim.benches.drills import mixed, saturating
 from ternfield.sim.failure import BenchFailure, assert_matches_model
 from ternfield.sim.netlist.model import power_on
 from ternfield.sim.serial_port import StrictPort, Wire
 from ternfield.support.chip import Chip
 from ternfield.support.progress import Progress, silent
 
+from . import learning
+
 _START_UP_SECONDS = 200e-6
 """More than a board takes to lock its PLL and leave its reset."""
 _BOOT_CLOCKS_PER_WEIGHT = 32
 """Reading a weight from the flash takes nearly this long, and checking it one more."""
+_BLANK_NEURONS = 40
 _GUESS_STEP = 1.04
 """A UART accepts a far end that is more than half of this off."""
 _LARGEST_DIVISOR = 25_000
@@ -35,11 +39,13 @@ class Expectation:
     """Attributes:
     preloaded: the file says that it holds a network. It may also hold one without saying so.
     cues_of_each_kind: stored, noisy, half-known and random ones.
+        learns: the file says that it does. It may also learn without saying so.
     """
 
     network: Network
     preloaded: bool
     cues_of_each_kind: int = 4
+    learns: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,10 +55,12 @@ class Verdict:
     build: Build
     preloaded: bool
     cues: int
+    steps: int = 0
 
     def __str__(self) -> str:
         start = "holds the network from reset" if self.preloaded else "is blank, takes the network"
-        return f"it {start}, and recalls as the model does on {self.cues} cues"
+        learnt = f"; {self.steps} learning steps leave the model's weights" * bool(self.steps)
+        return f"it {start}, and recalls as the model does on {self.cues} cues{learnt}"
 
 
 def check_axi(ports: AxiPorts, expected: Expectation, progress: Progress = silent) -> Verdict:
@@ -135,7 +143,28 @@ def _check(
     if light and not light():
         raise BenchFailure("its `loaded` output is off")
     assert_matches_model(case, host.recall(network, case.cues, progress=progress))
-    return Verdict(host.build, preloaded, len(case.cues))
+    if expected.learns and not host.learns:
+        raise BenchFailure("it should learn, but FEATURES does not say so")
+    steps = _check_learning(host, network, progress) if host.learns else 0
+    return Verdict(host.build, preloaded, len(case.cues), steps)
+
+
+def _check_learning(host: Board | AxiHost, network: Network, progress: Progress) -> int:
+    """On the network that it holds, and then on a blank one. Returns the number of steps."""
+    drills = [
+        mixed("the network", replace(network, bits=min(network.bits, host.build.bits))),
+        saturating(min(host.build.neurons, _BLANK_NEURONS)),
+    ]
+    for drill in drills:
+        if not host.holds(drill.network):
+            host.load(drill.network, progress=progress)
+        progress(f"Learning on {drill.name}", 0, 0)
+        learnt, wrong = learning.take(host, drill)
+        if wrong:
+            raise BenchFailure(f"{drill.name}: step {wrong[0]} miscounts its weak neurons")
+        if not host.confirms(learnt):
+            raise BenchFailure(f"{drill.name}: after learning, its weights are not the model's")
+    return sum(len(drill.steps) * drill.repeats for drill in drills)
 
 
 def _every_divisor() -> Iterator[float]:

@@ -18,10 +18,15 @@ _RANDOM_SHARE = 0.125
 
 @dataclass(frozen=True)
 class Workload:
-    """Cases that share their weights, so that one load serves them all."""
+    """Cases that share their weights, so that one load serves them all.
+
+    Attributes:
+        learns: a chip that can learn then takes steps on those weights.
+    """
 
     name: str
     cases: tuple[Case, ...]
+    learns: bool = True
 
 
 def workloads(build: Build, cues_per_case: int) -> list[Workload]:

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ternfield.golden.network import Network, Recall
+from ternfield.golden.learning.lesson import Lesson
+from ternfield.golden.network import MAX_BITS, Network, Recall
 from ternfield.golden.noise import flip
-from ternfield.golden.quantize import quantize
-from ternfield.golden.rules import hebb
+from ternfield.hdl.geometry import Geometry
 from ternfield.host.pictures import save_png
 from ternfield.sim import rtl
 from ternfield.support.progress import Progress
@@ -61,14 +61,19 @@ class Comparison:
 
 
 def compare(trained: Network, progress: Progress) -> tuple[Comparison, Comparison, Comparison]:
-    """On `trained`; on its pictures by Hebb's rule; and by that rule on what it can store."""
+    """On `trained`; on its pictures by Hebb's rule; and by that rule on what it can store.
+
+    One simulated core serves them all, and learns by Hebb's rule itself.
+    """
     pictures, names = trained.patterns, trained.names
     assert pictures is not None
     random = np.random.default_rng(0).choice([-1, 1], (_RANDOM_PATTERNS, trained.neurons))
     mixed = np.vstack([pictures[[names.index(name) for name in SHOWN]], random]).astype(np.int8)
 
+    core = Geometry(trained.neurons, MAX_BITS, learning=True)
+
     def by_hebb(patterns: NDArray[np.int8]) -> Network:
-        return Network(quantize(hebb(patterns), trained.bits), bits=trained.bits)
+        return rtl.teach(Lesson(patterns), progress=progress).network
 
     def run(
         weights: str, network: Network, stored: NDArray[np.int8], names: tuple[str, ...]
@@ -76,7 +81,7 @@ def compare(trained: Network, progress: Progress) -> tuple[Comparison, Compariso
         cues = flip(stored, FLIPPED, seed=0)
         two_state = replace(network.dynamics, transfer="sign")
         results = [
-            rtl.recall(replace(network, dynamics=dynamics), cues, progress=progress)
+            rtl.recall(replace(network, dynamics=dynamics), cues, geometry=core, progress=progress)
             for dynamics in (
                 network.dynamics,
                 two_state,

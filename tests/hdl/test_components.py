@@ -51,7 +51,7 @@ def members():
         extras = {"fast": FastRate(2, 8, 99), "flash": FlashPlace(0, 1e6)}
         Fragment.get(UartTop(slices, divisor=16, **extras), None)
         Fragment.get(AxiTop(rows, memory_image(rows, None), interrupt=True), None)
-        Fragment.get(AssociativeMemory(neurons=2), None)
+        Fragment.get(AssociativeMemory(neurons=2, learning=True), None)
     return found
 
 

@@ -16,7 +16,7 @@ from ternfield.sim.benches import cases
 from ternfield.sim.benches.job import Job
 from ternfield.sim.benches.runner import run_bench
 from ternfield.sim.failure import BenchFailure
-from ternfield.sim.verify.benches import Check, core_check, design_checks
+from ternfield.sim.verify.benches import Check, core_check, design_checks, learning_check
 
 NON_DIVISORS = {2: 4, 16: 5, 32: 12, 100: 48, 128: 48, 256: 100}
 """Nothing below 2 fails to divide it, so that size gets two rows at once instead."""
@@ -107,12 +107,40 @@ def test_every_preset_at_full_size(board, options):
     core_check(plan_build(BOARDS[board], **options).geometry).run()
 
 
+LEARNING_SHAPES = [
+    Geometry(20, 8, 8, Ram(16, 256, huge=True), event_slices=1, learning=True),
+    Geometry(37, 3, 36, Ram(9, 4), event_slices=2, learning=True),
+    Geometry(18, 2, 72, event_slices=0, learning=True),
+    Geometry(35, 6, 17, Ram(16, 16), event_slices=0, learning=True),
+]
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    LEARNING_SHAPES
+    + [
+        pytest.param(shape, marks=pytest.mark.slow)
+        for bits in range(2, 9)
+        for size in ((33, 1), (50, 16), (64, 256))
+        for shape, _ in both_tiles(Geometry(size[0], bits, size[1], learning=True))
+    ]
+    + [
+        pytest.param(plan_build(board, preset="learn").geometry, marks=pytest.mark.slow)
+        for board in BOARDS.values()
+        if "learn" in board.presets
+    ],
+    ids=name,
+)
+def test_every_learnt_weight_equals_the_model(geometry):
+    learning_check(geometry).run()
+
+
 @pytest.mark.parametrize("check", list(design_checks(Geometry(32)))[1:], ids=name)
 def test_the_other_benches_on_verilator(check):
     check.run()
 
 
-@pytest.mark.parametrize("check", list(design_checks(Geometry(6, 4, 4))), ids=name)
+@pytest.mark.parametrize("check", list(design_checks(Geometry(6, 4, 4, learning=True))), ids=name)
 @pytest.mark.needs("iverilog")
 def test_every_bench_on_icarus(check):
     check.run("icarus")

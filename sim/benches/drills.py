@@ -1,0 +1,86 @@
+"""The learning steps that the benches and `verify` take, with the model's outcome of each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ternfield.golden.learning.step import MAX_MARGIN, Step, take_step
+from ternfield.golden.network import MIN_BITS, Dynamics, Network
+from ternfield.hdl import registers
+
+
+@dataclass(frozen=True, eq=False)
+class Showing:
+    """One step.
+
+    Attributes:
+        words: its packet.
+        weak, network, name: its count, and what the chip holds afterwards, according to the model.
+    """
+
+    pattern: NDArray[np.int8]
+    words: NDArray[np.uint32]
+    weak: int
+    network: Network
+    name: int
+
+
+@dataclass(frozen=True, eq=False)
+class Drill:
+    """Steps on `network`: for each of `steps`, a random pattern that is shown `repeats` times."""
+
+    name: str
+    network: Network
+    steps: tuple[Step | None, ...]
+    repeats: int = 1
+
+    def showings(self) -> Iterator[Showing]:
+        """For None, the margin is one neuron's own field or one more, so that equality is tried."""
+        rng, network = np.random.default_rng(0), self.network
+        weights, name = network.weights.copy(), registers.checksum(network)
+        for index, rule in enumerate(self.steps):
+            pattern = rng.choice(np.array([-1, 1], np.int8), network.neurons)
+            fields = np.sort(pattern * (weights.astype(np.int32) @ pattern))
+            near = int(np.clip(fields[3 * len(fields) // 4] + index % 2, 1, MAX_MARGIN))
+            step = rule or Step(network.bits, near)
+            for _ in range(self.repeats):
+                weak = take_step(weights, pattern, step)
+                name = registers.name_after(name, pattern, step)
+                words = registers.step_words(pattern[None], step)[0]
+                yield Showing(pattern, words, weak, replace(network, weights=weights), name)
+
+
+def mixed(name: str, network: Network, rounds: int = 1) -> Drill:
+    """Every kind of step."""
+    bits = network.bits
+    kinds = (Step(bits), None, Step(bits, forget=True), None, Step(bits, 1, forget=True))
+    return Drill(name, network, kinds * rounds)
+
+
+def saturating(neurons: int) -> Drill:
+    """From blank, until every weight has met an end of the narrowest range."""
+    blank = Network(np.zeros((neurons, neurons), np.int8), bits=MIN_BITS)
+    return Drill("a blank network", blank, (Step(MIN_BITS),), repeats=3)
+
+
+def corner_drills(neurons: int, bits: int) -> Iterator[Drill]:
+    """For a core of this size. The sizes fall, so that each finds another's weights around it."""
+    rng = np.random.default_rng(0)
+
+    def network(size: int, width: int, ends: bool = False, **modes: object) -> Network:
+        low, high = -(2 ** (width - 1)), 2 ** (width - 1) - 1
+        values = [low, low + 1, high - 1, high] if ends else np.arange(low, high + 1)
+        dynamics = Dynamics(max_sweeps=3, **modes)  # type: ignore[arg-type]
+        return Network(rng.choice(values, (size, size)), bits=width, dynamics=dynamics)
+
+    yield mixed("random weights", network(neurons, bits))
+    yield Drill("the widest margin", network(neurons, bits), (Step(bits, MAX_MARGIN),))
+    smaller = max(neurons - 1, 2)
+    yield mixed("in turn", network(smaller, bits, update="sequential", transfer="reverse"))
+    small = max(min(neurons // 3, 24), 2)
+    for width in range(bits, MIN_BITS - 1, -1):
+        yield mixed(f"the ends of {width} bits", network(small, width, ends=True, threshold=9))
+    yield mixed("two neurons", network(2, bits))
+    yield saturating(neurons)
