@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
-PACKAGES := boards cli golden hdl host sim studies support
+PACKAGES := boards cli golden hdl host play sim studies support
 LINKS := $(VENV)/links
 
 .PHONY: setup demo test test-quick test-slow test-presets mutants lint types boards benchmarks clean

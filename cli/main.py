@@ -15,6 +15,7 @@ from ternfield.support.errors import TernfieldError
 # is asked for gets imported, so that `--help` does not wait for NumPy or Amaranth.
 COMMANDS = {
     "demo": "store pictures, recall them on the simulated RTL, and build a bitstream",
+    "play": "open a page on which you damage pictures and watch them heal",
     "train": "learn a network from patterns",
     "learn": "store patterns by the chip's own rule, on the model, the RTL or a board",
     "quantize": "make a network from weights computed elsewhere",

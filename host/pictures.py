@@ -102,12 +102,17 @@ def save_png(
         )
 
 
+def pixels_across(shape: tuple[int, ...]) -> int:
+    """A pattern that is no picture is folded into a square, or nearly one."""
+    return shape[1] if len(shape) == 2 else math.isqrt(math.prod(shape) - 1) + 1
+
+
 def _grids(values: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.int8]:
     neurons = math.prod(shape)
     flat = as_cues(values, neurons)
     if len(shape) == 2:
         return flat.reshape(-1, *shape)
-    across = math.isqrt(neurons - 1) + 1
+    across = pixels_across(shape)
     padded = np.pad(flat, ((0, 0), (0, -neurons % across)), constant_values=_NOTHING)
     return padded.reshape(len(flat), padded.shape[1] // across, across)
 

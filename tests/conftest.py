@@ -14,6 +14,7 @@ from ternfield.golden.classes import Classes, DoubtLimits, label_codes
 from ternfield.golden.network import Dynamics, Network
 
 SYSTEM_PACKAGES = {
+    "chromium-driver": lambda: shutil.which("chromedriver"),
     "iverilog": lambda: shutil.which("iverilog"),
     "fpga-icestorm": lambda: shutil.which("icebox_vlog"),
     "gcc-riscv64-unknown-elf": lambda: shutil.which("riscv64-unknown-elf-gcc"),

@@ -15,6 +15,7 @@ MAY_IMPORT = {
     "boards": {"hdl", "golden", "support"},
     "sim": {"host", "hdl", "golden", "support"},
     "studies": {"host", "golden", "support"},
+    "play": {"studies", "sim", "host", "hdl", "golden", "support"},
 }
 MAY_ALSO_IMPORT = {ROOT / "studies" / "demo": {"sim", "boards", "hdl"}}
 

@@ -14,7 +14,7 @@ import pytest
 import ternfield
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ("api", "boards", "cli", "golden", "hdl", "host", "sim", "studies", "support")
+SOURCES = ("api", "boards", "cli", "golden", "hdl", "host", "play", "sim", "studies", "support")
 
 
 def test_the_documented_names_are_the_exported_ones():

@@ -100,7 +100,7 @@ class Lesson:
             network = Network(blank, bits=MAX_BITS, shape=np.shape(patterns)[1:])
         _check_start(network, given)
         if rule is None:
-            rule = "margin" if network.rule.endswith(_made_by("margin")) and not forget else "hebb"
+            rule = "margin" if last_rule(network) == "margin" and not forget else "hebb"
         one_of("rule", rule, get_args(Rule))
         if forget and rule != "hebb":
             raise InputError("only Hebb's rule can forget a pattern")
@@ -168,6 +168,11 @@ class Lesson:
 def margin(neurons: int, bits: int) -> int:
     """It shrinks with the range of the weights."""
     return math.ceil(_MARGIN_PER_ROOT * math.sqrt(neurons) / (1 << MAX_BITS - bits))
+
+
+def last_rule(network: Network) -> Rule | None:
+    """The rule whose steps left the weights as they are; None if something else did."""
+    return next((rule for rule in get_args(Rule) if network.rule.endswith(_made_by(rule))), None)
 
 
 def _check_start(network: Network, patterns: NDArray[np.int8]) -> None:

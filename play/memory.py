@@ -1,0 +1,131 @@
+"""The network that the page plays with, and every change that it can make to it."""
+
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ternfield.golden.core import recall
+from ternfield.golden.learning.lesson import Lesson, ModelPupil, last_rule
+from ternfield.golden.network import Dynamics, Network
+from ternfield.golden.quantize import quantize
+from ternfield.golden.report.naming import identify
+from ternfield.hdl.geometry import needed_bits
+from ternfield.studies.demo.icons import icons
+from ternfield.support.text import counted
+
+from . import lessons, overload
+from .chip import Chip
+
+_BUILT_IN_PICTURES = 8
+
+
+def built_in() -> Network:
+    """Pictures that fit the iCEBreaker's default core, with the paper's neuron."""
+    names, pictures = icons()
+    lesson = Lesson(pictures[:_BUILT_IN_PICTURES], rule="margin", names=names[:_BUILT_IN_PICTURES])
+    return replace(lesson.teach(ModelPupil()).network, dynamics=Dynamics())
+
+
+@dataclass(frozen=True)
+class State:
+    """Attributes:
+    learnt: the network that the next lesson starts from.
+    network: the one that recalls and is saved. It is `learnt`, rounded if the chip is narrower.
+    curve, set_aside: while the memory is being overloaded, its record and the state before.
+    """
+
+    learnt: Network
+    network: Network
+    curve: tuple[overload.Point, ...] = ()
+    set_aside: "State | None" = None
+
+
+class Memory:
+    """A change replaces `state` whole or not at all, so a reader needs no lock.
+
+    Each change returns a sentence or two on what it did.
+    """
+
+    def __init__(self, network: Network, chip: Chip | None = None) -> None:
+        self.chip = chip
+        self.state = State(network, self._fitted(network))
+        self._changing = threading.Lock()
+
+    def tune(self, decay: int, gain: float) -> str:
+        with self._changing:
+            state, dynamics = self.state, self.state.network.dynamics
+            threshold = dynamics.threshold if gain == dynamics.gain else None
+            dynamics = replace(dynamics, decay=decay, gain=gain, threshold=threshold)
+            self.state = replace(
+                state,
+                learnt=replace(state.learnt, dynamics=dynamics),
+                network=replace(state.network, dynamics=dynamics),
+            )
+        return ""
+
+    def teach(self, picture: NDArray[np.int8], name: str) -> str:
+        with self._changing:
+            lesson = lessons.adding(self.state.learnt, picture, name)
+            self.state, how = self._after(self.state, lesson)
+        return f"Learnt “{name}” {how}"
+
+    def forget(self, picture: NDArray[np.int8]) -> str:
+        with self._changing:
+            before = self.state.learnt
+            if (lesson := lessons.removing(before, picture)) is None:
+                empty = replace(lessons.blank(before.shape), dynamics=before.dynamics)
+                self.state = State(empty, empty)
+                return "The memory is now empty."
+            self.state, how = self._after(self.state, lesson)
+        return f"Forgot it {how}" if lesson.step.forget else f"Learnt the others afresh {how}"
+
+    def add_random(self, cue: NDArray[np.int8]) -> str:
+        """The first call sets the network aside, and begins anew with what `cue` recalls."""
+        with self._changing:
+            state, shape = self.state, self.state.network.shape
+            patterns, names = [], []
+            if state.set_aside is None:
+                result = recall(state.network, cue)
+                (match,) = identify(state.network, result)
+                is_named = match.kind in ("stored", "labelled")
+                patterns, names = [result.pattern[0]], [str(match.name) if is_named else "picture"]
+                state = State(lessons.blank(shape), lessons.blank(shape), set_aside=state)
+            count, stride = len(state.learnt.names), overload.stride(len(cue))
+            lessons.check_room(state.learnt, stride)
+            random = np.random.default_rng(count)
+            for number in range(count + len(patterns), count + stride):
+                patterns.append(random.choice(np.array([-1, 1], np.int8), len(cue)))
+                names.append(f"random {number}")
+            lesson = Lesson(patterns, network=state.learnt, rule="hebb", names=names)
+            state, how = self._after(state, lesson)
+            point = overload.measure(state.network)
+            earlier = (each for each in state.curve if each.patterns < point.patterns)
+            self.state = replace(state, curve=(*earlier, point))
+        return f"Learnt {counted(stride, 'pattern')} {how}"
+
+    def restore(self) -> str:
+        with self._changing:
+            self.state = self.state.set_aside or self.state
+        return "The memory is as it was before the overload."
+
+    def _after(self, state: State, lesson: Lesson) -> tuple[State, str]:
+        chip, before = self.chip, state.learnt
+        if chip and chip.learns and lesson.step.bits <= chip.build.bits:
+            outcome, place = chip.teach(lesson), chip.title
+        else:
+            outcome, place = lesson.teach(ModelPupil()), "the model"
+        learnt, rule = outcome.network, "the margin rule" if lesson.step.margin else "Hebb's rule"
+        # Settings that suited weights of another kind may not suit these.
+        if last_rule(before) == last_rule(learnt):
+            learnt = replace(learnt, dynamics=before.dynamics)
+        steps = counted(outcome.rounds * len(lesson.patterns), "step")
+        how = " ".join([f"on {place}, in {steps} of {rule}.", *outcome.warnings])
+        return replace(state, learnt=learnt, network=self._fitted(learnt)), how
+
+    def _fitted(self, network: Network) -> Network:
+        if self.chip is None or needed_bits(network) <= (bits := self.chip.build.bits):
+            return network
+        weights = quantize(network.weights, bits)
+        return replace(network, weights=weights, bits=bits, rule=f"{network.rule}, then rounding")

@@ -1,0 +1,109 @@
+"""Runs `ternfield play`, and works its page in headless Chromium. The benchmark uses this too."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+from selenium import webdriver
+from selenium.webdriver.common.actions.action_builder import ActionBuilder
+from selenium.webdriver.common.actions.pointer_input import PointerInput
+from selenium.webdriver.support.wait import WebDriverWait
+
+VALUES = {(0x1C, 0x24, 0x33): 1, (0xFB, 0xFA, 0xF6): -1, (0xF0, 0xA0, 0x30): 0}
+COLOURS_IN_CELLS = """
+const [canvas, across, count, inset] = arguments, cell = canvas.width / across;
+const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+return Array.from({ length: count }, (_, at) => {
+  const [x, y] = [at % across, Math.floor(at / across)].map((n) => Math.floor((n + inset) * cell));
+  return [...data.subarray(4 * (y * canvas.width + x)).subarray(0, 3)];
+});"""
+
+
+@contextmanager
+def playing(*words):
+    """The URL that the command prints."""
+    line = [sys.executable, "-m", "ternfield.cli", "play", "--no-browser", *map(str, words)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().rstrip("\n")
+        finally:
+            server.kill()
+
+
+def chromium():
+    options = webdriver.ChromeOptions()
+    options.add_argument("--headless")
+    options.add_argument("--window-size=1366,900")
+    options.add_argument("--disable-dev-shm-usage")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    if os.name == "posix" and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # As root, Chromium does not start with one.
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    # Unless it is given the driver, Selenium downloads one.
+    if not (driver := shutil.which("chromedriver")):
+        raise FileNotFoundError("chromedriver is missing: apt install chromium-driver")
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+class Page:
+    """Each action returns when the page has shown its outcome."""
+
+    def __init__(self, driver, url, pixels=120, across=12):
+        self.driver, self.pixels, self.across = driver, pixels, across
+        driver.get(url)
+        self.settle()
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
+        return self.driver.execute_script(script, selector)
+
+    def wait_for(self, selector):
+        WebDriverWait(self.driver, 120, 0.01).until(lambda _: self.texts(selector), selector)
+
+    def settle(self):
+        self.wait_for("main[aria-busy=false]")
+
+    def click(self, selector):
+        self.find(selector).click()
+        self.settle()
+
+    def type(self, selector, *keys):
+        self.find(selector).send_keys(*keys)
+        self.settle()
+
+    def stroke(self, *cells, pointer="mouse"):
+        """Through the middles of these (column, row)."""
+        cue = self.find("#cue")
+        box = cue.rect
+        size = box["width"] / self.across
+        actions = ActionBuilder(self.driver, mouse=PointerInput(pointer, pointer), duration=0)
+        for at, (x, y) in enumerate(cells):
+            offset = (x + 0.5) * size - box["width"] / 2, (y + 0.5) * size - box["height"] / 2
+            actions.pointer_action.move_to(cue, *offset)
+            if at == 0:
+                actions.pointer_action.pointer_down()
+        actions.pointer_action.pointer_up()
+        actions.perform()
+        self.settle()
+
+    def cue(self):
+        return self._read("#cue", 0.5)
+
+    def result(self, transfer):
+        """What the canvas shows: the answer, and the states, in which a dot is 0."""
+        canvas = f".result[data-transfer={transfer}] .picture"
+        return self._read(canvas, 0.2), self._read(canvas, 0.5)
+
+    def errors(self):
+        return [entry["message"] for entry in self.driver.get_log("browser")]
+
+    def _read(self, selector, inset):
+        arguments = self.find(selector), self.across, self.pixels, inset
+        colours = self.driver.execute_script(COLOURS_IN_CELLS, *arguments)
+        return np.array([VALUES[tuple(colour)] for colour in colours], np.int8)
