@@ -28,7 +28,7 @@ _TERMINAL_COLOURS = {1: 16, -1: 255, 0: 214}
 _COLOURS = {1: "#1a1a1a", -1: "#f2f2f2", 0: "#f0a030", _NOTHING: "#ffffff"}
 _LEGEND = {1: "+1", -1: "−1", 0: "0 (unknown or silent)"}
 _GAP = 3
-_COLUMNS = 8
+_MOST_ACROSS = 10
 _MAX_COLUMNS = 128
 
 
@@ -80,7 +80,7 @@ def save_png(
     titles: Sequence[str] = (),
     captions: Sequence[str] = (),
 ) -> None:
-    """Draw each batch in `rows` as a labelled row of pictures, eight across and then again below.
+    """Draw each batch in `rows` as a labelled row of pictures. A long one is cut into equal parts.
 
     `titles` go above the columns and `captions` below them.
     """
@@ -147,13 +147,15 @@ def _figure(
     wide, tall = (max(1.2 * side / max(down, across), 0.1) for side in (across, down))
     pitch_x, pitch_y = 1.35, max(tall, 0.3) + 0.12
     pitch_band = len(grids) * pitch_y + 0.15 + 0.35 * bool(titles) + 0.45 * bool(captions)
-    size = (min(count, _COLUMNS) * pitch_x, math.ceil(count / _COLUMNS) * pitch_band)
+    bands = math.ceil(count / _MOST_ACROSS)
+    columns = math.ceil(count / bands)
+    size = (columns * pitch_x, bands * pitch_band)
     figure = Figure(size)
     axes = figure.add_axes((0, 0, 1, 1))
     palette = ListedColormap([_COLOURS[value] for value in sorted(_COLOURS)])
     for column in range(count):
-        middle = (column % _COLUMNS + 0.5) * pitch_x
-        left, top = middle - wide / 2, column // _COLUMNS * pitch_band + 0.05 + 0.35 * bool(titles)
+        middle = (column % columns + 0.5) * pitch_x
+        left, top = middle - wide / 2, column // columns * pitch_band + 0.05 + 0.35 * bool(titles)
         if titles:
             title = _wrapped(titles[column], 2)
             axes.text(middle, top - 0.05, title, ha="center", va="bottom", size=8)
@@ -163,7 +165,7 @@ def _figure(
                 batch[column], palette, vmin=-1, vmax=_NOTHING, extent=box, interpolation="nearest"
             )
             axes.add_patch(Rectangle((left, top), wide, tall, fill=False, color="0.6", lw=0.6))
-            if column % _COLUMNS == 0:
+            if column % columns == 0:
                 axes.text(left - 0.1, top + tall / 2, _wrapped(label, 3), ha="right", va="center")
             top += pitch_y
         if captions:

@@ -52,6 +52,7 @@ class Memory:
         self.chip = chip
         self.state = State(network, self._fitted(network))
         self._changing = threading.Lock()
+        self._random = np.random.default_rng(0)
 
     def tune(self, decay: int, gain: float) -> str:
         with self._changing:
@@ -94,10 +95,9 @@ class Memory:
                 state = State(lessons.blank(shape), lessons.blank(shape), set_aside=state)
             count, stride = len(state.learnt.names), overload.stride(len(cue))
             lessons.check_room(state.learnt, stride)
-            random = np.random.default_rng(count)
             for number in range(count + len(patterns), count + stride):
-                patterns.append(random.choice(np.array([-1, 1], np.int8), len(cue)))
-                names.append(f"random {number}")
+                patterns.append(self._random.choice(np.array([-1, 1], np.int8), len(cue)))
+                names.append(f"no. {number + 1}")
             lesson = Lesson(patterns, network=state.learnt, rule="hebb", names=names)
             state, how = self._after(state, lesson)
             point = overload.measure(state.network)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from ternfield.golden.network import Dynamics, Network, Transfer
 from ternfield.golden.noise import invert
 
 TRANSFERS: tuple[Transfer, ...] = ("inhibit", "sign")
-FLIPPED = 0.1
-ENOUGH = 0.9
+_FLIPPED = 0.1
+_ENOUGH = 0.9
 """The share of exact recalls at which a memory still holds its patterns."""
 _COLLAPSED = 0.5
 _CUES = 200
@@ -41,7 +40,7 @@ def measure(network: Network) -> Point:
     """On the model, with the paper's dynamics."""
     assert network.patterns is not None
     wanted = np.resize(network.patterns, (max(_CUES, len(network.patterns)), network.visible))
-    cues, exact = invert(wanted, FLIPPED, seed=0), {}
+    cues, exact = invert(wanted, _FLIPPED, seed=0), {}
     for transfer in TRANSFERS:
         result = recall(replace(network, dynamics=Dynamics(transfer=transfer)), cues)
         exact[transfer] = float((result.pattern == wanted).all(axis=1).mean())
@@ -49,6 +48,5 @@ def measure(network: Network) -> Point:
 
 
 def held(curve: Sequence[Point], transfer: Transfer) -> int:
-    """The most patterns before that neuron first fell short."""
-    good = takewhile(lambda point: point.exact[transfer] >= ENOUGH, curve)
-    return max((point.patterns for point in good), default=0)
+    """The most patterns of which that neuron recalled enough."""
+    return max((point.patterns for point in curve if point.exact[transfer] >= _ENOUGH), default=0)

@@ -127,7 +127,7 @@ def _summary(state: State) -> str:
     three, two = (overload.held(state.curve, transfer) for transfer in overload.TRANSFERS)
     now = state.curve[-1].patterns
     if three == two == now:
-        return f"Both neurons hold all {now}."
+        return f"Both neurons hold {counted(now, 'pattern')}."
     holds = f"still holds all {now}" if three == now else f"held {three}"
     times = f", which is {three / two:.1f} times as many" if three > two > 0 else ""
     return (

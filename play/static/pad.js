@@ -12,7 +12,6 @@ export class Pad {
     this.picture = ".".repeat(pixels);
     this.down = Math.ceil(pixels / across);
     this.cursor = [Math.floor(across / 2), Math.floor(this.down / 2)];
-    this.covers = 0;
     canvas.onpointerdown = (event) => {
       if (event.button !== 0) return;
       canvas.setPointerCapture(event.pointerId);
@@ -32,9 +31,10 @@ export class Pad {
     this.changed();
   }
 
-  /** Makes another half of `picture` unknown each time. */
-  cover(picture) {
+  /** Makes half of the picture unknown, or moves the cover on if nothing has been drawn since. */
+  cover() {
     const { across, down } = this;
+    if (this.picture !== this.covered) Object.assign(this, { uncovered: this.picture, covers: 0 });
     const halves = [
       (x, y) => x >= across / 2,
       (x, y) => y >= down / 2,
@@ -42,7 +42,8 @@ export class Pad {
       (x, y) => y < down / 2,
     ];
     const inside = halves[this.covers++ % halves.length];
-    this.set(this.#filled(picture, inside, "?"));
+    this.covered = this.#filled(this.uncovered, inside, "?");
+    this.set(this.covered);
   }
 
   #filled(picture, inside, character) {

@@ -7,6 +7,7 @@ import { Results } from "./results.js";
 
 const RETRY_MS = 1500;
 const NOTICE_MS = 6000;
+const FILL_PAUSE_MS = matchMedia("(prefers-reduced-motion)").matches ? 0 : 350;
 const SETTINGS = ["decay", "gain"];
 
 const byId = (id) => document.getElementById(id);
@@ -59,29 +60,27 @@ function coalesced(job) {
 
 let memory = await ask("memory");
 let chosen = memory.stored[0];
-let uncovered = { before: null, after: null };
 
 const recall = coalesced(async () => results.set(await ask("recall", { picture: pad.picture })));
 
 let retryTimer;
 const checkChip = coalesced(async () => {
-  const { problem, same, cycles } = await ask("chip", { picture: pad.picture });
   const line = byId("chip");
-  line.hidden = false;
+  line.ariaBusy = true;
+  const { problem, same, cycles } = await ask("chip", { picture: pad.picture });
+  line.ariaBusy = false;
   line.dataset.mood = same ? "good" : "bad";
   line.textContent =
     problem ? `No result from the chip: ${problem}. The page keeps trying.`
-    : same ? `The same bits came from ${memory.chip}, in ${cycles.toLocaleString("en")} clock cycles.`
-    : `Other bits came from ${memory.chip} than from the model. ternfield verify looks for the cause.`;
+    : same ? `The first result is the same on ${memory.chip}, bit for bit, in ${cycles} clock cycles.`
+    : `The first result is different on ${memory.chip}. Look for the cause with ternfield verify.`;
   clearTimeout(retryTimer);
   if (problem) retryTimer = setTimeout(checkChip, RETRY_MS);
 });
 
 function refresh() {
   recall();
-  if (!memory.chip) return;
-  byId("chip").dataset.stale = "";
-  checkChip().then(() => delete byId("chip").dataset.stale);
+  if (memory.chip) checkChip();
 }
 
 const brush = () => document.querySelector("[name=brush]:checked").value;
@@ -117,8 +116,7 @@ function showMemory() {
   const { count, stored, overload } = memory;
   byId("facts").textContent = memory.facts;
   byId("shelf").hidden = !count;
-  byId("count").textContent =
-    `${count.toLocaleString("en")} stored` + (stored.length < count ? `, ${stored.length} shown` : "");
+  byId("count").textContent = stored.length < count ? `${stored.length} of ${count}` : count;
   byId("stored").replaceChildren(...stored.map(thumbnail));
   choose(stored.find(({ picture }) => picture === chosen?.picture));
   byId("teachable").disabled = Boolean(memory.obstacle);
@@ -165,11 +163,7 @@ const addNoise = coalesced(async () => {
 
 for (const key of SETTINGS) byId(key).oninput = tune;
 byId("noise").onclick = addNoise;
-byId("cover").onclick = () => {
-  const before = pad.picture === uncovered.after ? uncovered.before : pad.picture;
-  pad.cover(before);
-  uncovered = { before, after: pad.picture };
-};
+byId("cover").onclick = () => pad.cover();
 byId("clear").onclick = () => pad.set(".".repeat(memory.pixels));
 byId("teaching").onsubmit = exclusive(async () => {
   await change("teach", { picture: pad.picture, name: byId("name").value });
@@ -181,8 +175,10 @@ byId("forget").onclick = exclusive(() => change("forget", { picture: chosen.pict
 byId("random").onclick = exclusive(() => change("random", { picture: pad.picture }));
 byId("fill").onclick = exclusive(async () => {
   if (memory.overload.collapsed) await change("restore", {});
-  do await change("random", { picture: pad.picture });
-  while (!memory.overload.collapsed);
+  while (!memory.overload.collapsed) {
+    await change("random", { picture: pad.picture });
+    await new Promise((resolve) => setTimeout(resolve, FILL_PAUSE_MS));
+  }
 });
 byId("restore").onclick = exclusive(() => change("restore", {}));
 

@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -5,7 +7,7 @@ from PIL import Image
 import ternfield
 from ternfield.cli.main import main
 from ternfield.golden.rules import hebb
-from ternfield.host import sweep_picture
+from ternfield.host import pictures, sweep_picture
 from ternfield.host.sweep_picture import save_sweeps
 
 PATTERNS = np.random.default_rng(0).choice([-1, 1], (12, 64))
@@ -56,3 +58,11 @@ def test_the_command_draws_silent_neurons(tmp_path, monkeypatch, capsys):
     assert amber.mean() > 0.02, "far more than the legend's patch"
     assert main([*command, "s.jpg"]) == main([*command, "s.png", "--plot", "s.png"]) == 1
     assert "different files" in capsys.readouterr().err
+
+
+def test_no_frame_is_left_alone_in_a_row():
+    def rows(frames):
+        figure = pictures._figure({"states": np.ones((frames, 2, 2), np.int8)}, (), ())
+        return list(Counter(image.get_extent()[3] for image in figure.axes[0].images).values())
+
+    assert [rows(frames) for frames in (9, 11, 17)] == [[9], [6, 5], [9, 8]]

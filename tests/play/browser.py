@@ -100,9 +100,6 @@ class Page:
         canvas = f".result[data-transfer={transfer}] .picture"
         return self._read(canvas, 0.2), self._read(canvas, 0.5)
 
-    def errors(self):
-        return [entry["message"] for entry in self.driver.get_log("browser")]
-
     def _read(self, selector, inset):
         arguments = self.find(selector), self.across, self.pixels, inset
         colours = self.driver.execute_script(COLOURS_IN_CELLS, *arguments)
