@@ -14,7 +14,9 @@ from ternfield.golden.train.metrics import measure
 from ternfield.support.errors import InputError
 
 
-@pytest.mark.parametrize("bits", [2, pytest.param(8, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "bits", [pytest.param(2, marks=pytest.mark.thorough), pytest.param(8, marks=pytest.mark.slow)]
+)
 def test_detectors_recall_a_load_that_defeats_a_plain_network(bits):
     patterns = random_patterns(100, 128)
     network = train(patterns, neurons=300, bits=bits)
@@ -37,6 +39,7 @@ def test_the_neurons_that_the_report_asks_for_bring_similar_letters_near_a_searc
     assert "--neurons" not in "\n".join(assess(network).lines())
 
 
+@pytest.mark.thorough
 def test_spare_neurons_help_when_there_are_too_few_for_detectors():
     patterns = random_patterns(32, 32)
     network = train(patterns, neurons=64)

@@ -63,7 +63,10 @@ def test_small_losses_do_not_add_up_and_a_tie_keeps_the_smaller_network(monkeypa
 
 @pytest.mark.parametrize(
     ("count", "offers"),
-    [(8, (64, 79, 80, 81)), pytest.param(26, (64, 93, 94, 102, 120, 209), marks=pytest.mark.slow)],
+    [
+        pytest.param(8, (64, 79, 80, 81), marks=pytest.mark.thorough),
+        pytest.param(26, (64, 93, 94, 102, 120, 209), marks=pytest.mark.slow),
+    ],
 )
 def test_more_neurons_never_recall_worse(count, offers):
     patterns = letters("DejaVuSansMono.ttf", 8, 8, 8)[:count]

@@ -24,6 +24,7 @@ def network():
     return train(examples, labels=labels, neurons=80)
 
 
+@pytest.mark.thorough
 def test_it_learns_what_a_search_cannot(network):
     examples, labels = marked(1000, seed=2)
     result = core.recall(network, examples)
@@ -33,6 +34,7 @@ def test_it_learns_what_a_search_cannot(network):
     assert network.patterns is None
 
 
+@pytest.mark.thorough
 def test_a_fixed_number_of_sweeps_is_no_overload(network):
     examples, labels = marked(20, seed=2)
     result = core.recall(network, examples)
@@ -41,6 +43,7 @@ def test_a_fixed_number_of_sweeps_is_no_overload(network):
     assert assess(network).warning is None
 
 
+@pytest.mark.thorough
 def test_the_report_measures_on_examples_that_were_kept_out():
     """Random labels can be memorised, but not predicted."""
     examples, labels = random_patterns(200, 40), np.arange(200) % 4
@@ -52,6 +55,7 @@ def test_the_report_measures_on_examples_that_were_kept_out():
     assert "--neurons 296" in report.lines()[-2]
 
 
+@pytest.mark.thorough
 def test_pictures_are_cleaned_and_not_warped_where_a_shift_changes_the_label():
     stripes = np.where(np.indices((8, 8))[1] % 4 == np.arange(4)[:, None, None], 1, -1)
     labels = np.arange(120) % 4

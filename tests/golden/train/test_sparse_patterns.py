@@ -33,6 +33,7 @@ def test_auto_recalls_cues_that_have_lost_ones():
     assert recall_rate(network, 0.05) >= 0.95
 
 
+@pytest.mark.thorough
 def test_detectors_learn_such_cues_too():
     patterns = sparse(12, 50, 5)
     trainer = DetectorTrainer(patterns, 4, plan(patterns, 4, 90), np.random.default_rng(0))

@@ -66,6 +66,7 @@ def test_a_low_sweep_limit_leaves_room_to_settle():
     assert recall_rate(train(random_patterns(3, 64), max_sweeps=4)) >= 0.99
 
 
+@pytest.mark.thorough
 def test_the_seed_alone_decides_the_network():
     patterns = random_patterns(10, 16)
     before = patterns.copy()
@@ -98,6 +99,7 @@ def test_auto_stores_letters_that_defeat_hebb():
 @pytest.mark.parametrize(
     ("count", "options"), [(32, {}), (32, {"update": "sequential"}), (24, {"bits": 2})]
 )
+@pytest.mark.thorough
 def test_training_beats_projection(count, options):
     patterns = random_patterns(count, 64)
     trained = recall_rate(train(patterns, rule="trained", **options))
@@ -123,6 +125,7 @@ def test_odd_sets_are_held(patterns, rule):
     assert recall_rate(network) >= 0.95
 
 
+@pytest.mark.thorough
 def test_far_too_many_patterns_end_in_a_warning():
     assert "cannot hold" in assess(train(random_patterns(5000, 24))).warning
 
@@ -167,12 +170,11 @@ def test_bad_input_is_refused_before_any_work(patterns, options, cause):
 @pytest.mark.parametrize(
     ("count", "least", "seed"),
     [
-        (154, 0.9, 0),
+        pytest.param(154, 0.9, 0, marks=pytest.mark.thorough),
         *(pytest.param(154, 0.9, seed, marks=pytest.mark.slow) for seed in (1, 2)),
         *(pytest.param(128, 0.99, seed, marks=pytest.mark.slow) for seed in range(3)),
     ],
 )
-@pytest.mark.thorough
 def test_random_patterns_in_256_neurons(count, least, seed):
     assert recall_rate(train(random_patterns(count, 256, seed))) >= least
 
