@@ -1,4 +1,4 @@
-"""Regenerate the figures in docs/classes.md: accuracy on a test file, time and peak memory.
+"""Regenerate the figures in docs/measured-recall.md: accuracy and doubt on a test file, and cost.
 
 python benchmarks/classes.py TRAIN TEST [--neurons N] [--seeds COUNT] [--copies COUNT]
 """
@@ -9,8 +9,9 @@ import time
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from training import CUE_SEED, Figures, peak_megabytes, spread
+from training import CUE_SEED, CUES, Figures, peak_megabytes, spread
 
+from ternfield.golden import core
 from ternfield.golden.train import train
 from ternfield.golden.train.metrics import Labelled, accuracy
 from ternfield.host.pattern_files import read_patterns
@@ -41,12 +42,14 @@ def one_run(known: Labelled, unseen: Labelled, neurons: int | None, seed: int) -
     }
     for share in 0, 0.1:
         scores = vars(accuracy(network, flat(known), flat(unseen), share, CUE_SEED + seed))
+        scores["rest right"] = scores.pop("sure_and_right") / ((1 - scores["doubtful"]) or np.nan)
         figures |= {
             f"{share:.0%} flipped, {name}, %": 100 * value
             for name, value in scores.items()
             if name != "flipped"
         }
-    return figures
+    noise = np.random.default_rng(CUE_SEED + seed).choice([-1, 1], (CUES, network.visible))
+    return figures | {"random cues, doubtful, %": 100 * core.recall(network, noise).doubtful.mean()}
 
 
 def main() -> None:

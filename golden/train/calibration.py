@@ -22,6 +22,8 @@ def with_doubt_limits(
 
     The limit on changed bits is then widened to trust noisy copies too, as far as random cues
     stay in doubt. Where those look like the examples, trusting the examples comes first.
+    A few dozen examples say too little about fresh ones, so their noisy copies then widen the
+    limit on label errors as well.
     """
 
     def evidence(cues: NDArray[np.int8]) -> Evidence:
@@ -38,23 +40,25 @@ def with_doubt_limits(
     clean, noise = evidence(unseen), random_cues()
     allowed = _allowed_in_doubt(len(unseen))
 
-    def trusted_noise(limits: DoubtLimits) -> float:
-        """Any share up to the target is as good as another."""
-        return max(1 - float(noise.doubtful(limits).mean()), tuning.TRUSTED_RANDOM_CUES)
+    def mistakes(limits: DoubtLimits) -> tuple[float, float]:
+        """Random cues trusted, then copies doubted. Any share up to its target counts the same."""
+        trusted = 1 - float(noise.doubtful(limits).mean())
+        doubted = float(noisy.doubtful(limits).mean()) if allowed < 0 else 0
+        return max(trusted, tuning.TRUSTED_RANDOM_CUES), max(doubted, tuning.DOUBTED_EXAMPLES)
 
     choices = (
         DoubtLimits(errors, changed)
-        for errors in range(int(clean.label_errors.max()) + 1)
+        for errors in range(classes.label_neurons + 1)
         for changed in reversed(range(max(widest, int(clean.changed_bits.max())) + 1))
     )
     # Of equals, `min` takes the first: the fewest label errors, and then the most changed bits.
-    limits = min((c for c in choices if clean.doubtful(c).sum() <= allowed), key=trusted_noise)
+    limits = min((c for c in choices if clean.doubtful(c).sum() <= max(allowed, 0)), key=mistakes)
     measured = float(random_cues().doubtful(limits).mean())
     return replace(classes, doubt_limits=limits, random_doubtful=measured)
 
 
 def _allowed_in_doubt(examples: int) -> int:
-    """So few that fresh examples are unlikely to exceed the target, though these are a sample."""
+    """So few that fresh examples are unlikely to exceed the target; negative if 0 is too many."""
     share = tuning.DOUBTED_EXAMPLES
     deviation = math.sqrt(examples * share * (1 - share))
-    return max(math.floor(examples * share - tuning.SAFETY_DEVIATIONS * deviation), 0)
+    return math.floor(examples * share - tuning.SAFETY_DEVIATIONS * deviation)

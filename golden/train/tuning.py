@@ -210,10 +210,10 @@ PICTURE_LOSS, CODE_LOSS, SOFTMAX_SHARPNESS = 8, 3, 3
 
 # Doubt: calibration.py
 
-DOUBTED_EXAMPLES, SAFETY_DEVIATIONS = 0.1, 2
-"""At most, of fresh clean ones. Those kept out are a small sample, so the limits leave a margin."""
+DOUBTED_EXAMPLES, SAFETY_DEVIATIONS = 0.08, 2
+"""At most, of fresh clean ones. Our sample and the user's are small, and the aim is 10% on both."""
 TRUSTED_RANDOM_CUES = 0.03
-"""At most. This leaves a margin to the 5% that users may expect."""
+"""At most. This leaves a margin to the aim of 5%."""
 TRUSTED_NOISE, TRUSTED_NOISY_CUES = 0.1, 0.99
 """The network is meant to clean this much noise, so doing that should seldom raise doubt."""
 CALIBRATION_CUES = 2000
