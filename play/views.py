@@ -86,12 +86,14 @@ def comparison(chip: Recall, model: Recall) -> Json:
 
 def _recall(network: Network, cue: NDArray[np.int8]) -> Json:
     """Frames hold every neuron, with the hidden ones last. The first frame is the cue."""
-    start = to_text(network.whole_cues(cue)[0])
+    whole = network.whole_cues(cue)
+    start = to_text(whole[0])
     frames = [{"answer": start, "state": start}]
     for sweep in core.trace(network, cue):
-        answer = np.where(sweep.potential[0] < 0, np.int8(-1), np.int8(1))
-        frames.append({"answer": to_text(answer), "state": to_text(sweep.state[0])})
-    result = core.recall(network, cue)
+        answer = np.where(sweep.potential < 0, np.int8(-1), np.int8(1))
+        frames.append({"answer": to_text(answer[0]), "state": to_text(sweep.state[0])})
+    last = Recall(answer, sweep.state, sweep.settled, np.array([len(frames) - 1]))
+    result = network.visible_results(last, whole)
     return {"transfer": network.dynamics.transfer, "frames": frames, **_verdict(network, result)}
 
 

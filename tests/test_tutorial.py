@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -14,12 +15,19 @@ import pytest
 from ternfield.cli.main import main
 
 ROOT = Path(__file__).parents[1]
+TUTORIAL = (ROOT / "docs/tutorial.md").read_text("utf-8")
 PORT = "/dev/pts/3"
 
 
+def assert_has_the_controls(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as response:
+        html = response.read().decode()
+    for label in re.findall(r"\*\*(.+?)\*\*", TUTORIAL):
+        assert f">{label}</button>" in html
+
+
 def steps():
-    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
-    for block in re.findall(r"```console\n(.*?)```", page, re.S):
+    for block in re.findall(r"```console\n(.*?)```", TUTORIAL, re.S):
         for step in block.split("$ ternfield ")[1:]:
             yield step.split("\n", 1)
 
@@ -36,14 +44,19 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys, stop_at):
             words = shlex.split(command.replace(PORT, port))
             if words[0] == stop_at:
                 break
-            if words[0] == "emulate":
-                line = [sys.executable, "-m", "ternfield.cli", *words]
-                board = stack.enter_context(
+            if words[0] in ("emulate", "play"):
+                quiet = ["--no-browser"] * (words[0] == "play")
+                line = [sys.executable, "-m", "ternfield.cli", *words, *quiet]
+                server = stack.enter_context(
                     subprocess.Popen(line, stdout=subprocess.PIPE, text=True)
                 )
-                stack.callback(board.kill)
-                port = board.stdout.readline().strip()
-                printed = port + "\n"
+                stack.callback(server.kill)
+                printed = server.stdout.readline().strip()
+                if words[0] == "emulate":
+                    port = printed
+                else:
+                    assert_has_the_controls(printed)
+                    printed = re.sub(r":\d+/", ":41234/", printed)
             else:
                 assert main(words) == 0, command
                 printed = capsys.readouterr().out
@@ -52,4 +65,4 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys, stop_at):
                 expected.rstrip(), printed, doctest.ELLIPSIS
             ), f"ternfield {command} printed:\n{printed}"
             ran.append(words[0])
-    assert "load" in ran and (tmp_path / "sweeps.png").is_file()
+    assert {"play", "load"} <= set(ran) and (tmp_path / "sweeps.png").is_file()

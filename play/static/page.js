@@ -98,7 +98,7 @@ function choose(stored) {
 
 function thumbnail(stored) {
   const button = byId("thumbnail").content.firstElementChild.cloneNode(true);
-  paint(button.querySelector("canvas"), stored.picture, memory.across, { side: 96 });
+  paint(button.querySelector("canvas"), stored.picture, memory.across, { side: 56 });
   button.title = button.querySelector("span").textContent = stored.name;
   button.onclick = () => {
     choose(stored);

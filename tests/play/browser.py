@@ -10,7 +10,6 @@ import numpy as np
 from selenium import webdriver
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.actions.pointer_input import PointerInput
-from selenium.webdriver.support.wait import WebDriverWait
 
 VALUES = {(0x1C, 0x24, 0x33): 1, (0xFB, 0xFA, 0xF6): -1, (0xF0, 0xA0, 0x30): 0}
 COLOURS_IN_CELLS = """
@@ -20,6 +19,10 @@ return Array.from({ length: count }, (_, at) => {
   const [x, y] = [at % across, Math.floor(at / across)].map((n) => Math.floor((n + inset) * cell));
   return [...data.subarray(4 * (y * canvas.width + x)).subarray(0, 3)];
 });"""
+WAIT = """
+const [selector, done] = arguments;
+const look = () => (document.querySelector(selector) ? done() : setTimeout(look, 5));
+look();"""
 
 
 @contextmanager
@@ -37,10 +40,12 @@ def chromium():
     options = webdriver.ChromeOptions()
     options.add_argument("--headless")
     options.add_argument("--window-size=1366,900")
+    options.add_argument("--disable-gpu")  # An emulated one is far slower than none.
     options.add_argument("--disable-dev-shm-usage")
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     if os.name == "posix" and os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # As root, Chromium does not start with one.
+    options.timeouts = {"script": 120_000}
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     # Unless it is given the driver, Selenium downloads one.
     if not (driver := shutil.which("chromedriver")):
@@ -64,7 +69,7 @@ class Page:
         return self.driver.execute_script(script, selector)
 
     def wait_for(self, selector):
-        WebDriverWait(self.driver, 120, 0.01).until(lambda _: self.texts(selector), selector)
+        self.driver.execute_async_script(WAIT, selector)
 
     def settle(self):
         self.wait_for("main[aria-busy=false]")

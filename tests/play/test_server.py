@@ -99,8 +99,10 @@ def test_a_label_is_shown_as_doubtful_just_when_the_model_says_so(labelling_netw
 
 def test_the_networks_own_neuron_comes_first(random_network):
     network, cues = random_network(0, 9, transfer="reverse")
-    order = [recall["transfer"] for recall in views.recalls(network, cues[0])]
-    assert order == ["reverse", "inhibit", "sign"]
+    recalls = views.recalls(network, cues[0])
+    assert [recall["transfer"] for recall in recalls] == ["reverse", "inhibit", "sign"]
+    assert not ternfield.recall(network, cues[0]).settled[0]
+    assert (recalls[0]["verdict"], recalls[0]["detail"]) == ("unsettled", "after 8 sweeps")
 
 
 def test_any_difference_from_the_model_is_reported(random_network):
