@@ -131,7 +131,7 @@ def _summary(state: State) -> str:
     if three == two == now:
         return f"Both neurons hold {counted(now, 'pattern')}."
     holds = f"still holds all {now}" if three == now else f"held {three}"
-    times = f", which is {three / two:.1f} times as many" if three > two > 0 else ""
+    times = f", which is about {three / two:.1f} times as many" if three > two > 0 else ""
     return (
         f"The two-state neuron held {counted(two, 'pattern')}. The three-state one {holds}{times}."
     )

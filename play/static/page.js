@@ -119,7 +119,7 @@ function showMemory() {
   byId("count").textContent = stored.length < count ? `${stored.length} of ${count}` : count;
   byId("stored").replaceChildren(...stored.map(thumbnail));
   choose(stored.find(({ picture }) => picture === chosen?.picture));
-  byId("teachable").disabled = Boolean(memory.obstacle);
+  byId("teaching").hidden = Boolean(memory.obstacle);
   byId("obstacle").textContent = memory.obstacle;
   for (const key of SETTINGS) {
     const { value, ...range } = memory[key];

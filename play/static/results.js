@@ -63,8 +63,8 @@ export class Results {
     const title = `${NEURONS[recall.transfer]} neurons`;
     paint(picture, answer.slice(0, pixels), this.across, { state });
     picture.ariaLabel = `The result of the ${title.toLowerCase()}`;
-    hidden.hidden = answer.length === pixels;
-    if (!hidden.hidden) paint(hidden, state.slice(pixels), HIDDEN_ACROSS);
+    hidden.parentElement.hidden = state.length === pixels;
+    if (state.length > pixels) paint(hidden, state.slice(pixels), HIDDEN_ACROSS);
 
     const silent = state.split("?").length - 1;
     const { mood, verdict, detail } =

@@ -162,7 +162,7 @@ def test_on_a_virtual_board_whose_cable_is_pulled(cable, open_page):
 def test_doubt_and_the_keyboard_on_flat_patterns_with_classes(open_page, labelling_network):
     network, _ = labelling_network
     page = open_page(network, across=4)
-    assert not page.find("#teach").is_enabled() and "classes" in page.find("#obstacle").text
+    assert not page.find("#teach").is_displayed() and "classes" in page.find("#obstacle").text
     page.type("#cue", Keys.UP, Keys.SPACE, Keys.SHIFT + Keys.LEFT + Keys.DOWN)
     assert np.flatnonzero(page.cue() == 1).tolist() == [1, 2, 5]
     assert_shows_the_model(page, network)
