@@ -14,9 +14,13 @@ from ternfield.boards.build import build as build_bitstream
 from ternfield.boards.catalog import BOARDS
 from ternfield.boards.manifest import MANIFEST_FILE, Manifest, read_build
 from ternfield.boards.plan import Plan, plan_build
+from ternfield.golden.learning.lesson import margin
+from ternfield.golden.learning.step import Step, take_step
+from ternfield.hdl import registers
 from ternfield.hdl.designs import Export
 from ternfield.hdl.export import to_verilog
 from ternfield.hdl.geometry import Geometry
+from ternfield.hdl.timing import max_step_clocks
 from ternfield.hdl.uart_top import UartTop
 from ternfield.host.board import Board
 from ternfield.sim.axi_host import AxiHost
@@ -59,6 +63,7 @@ BUILDS = [
     Build("ulx3s-85f"),
     Build("ulx3s-85f", "large"),
     Build("ulx3s-85f", neurons=1024, bits=3),
+    *(Build(name, "learn") for name, board in BOARDS.items() if "learn" in board.presets),
 ]
 
 
@@ -85,10 +90,12 @@ def measure(build: Build, folder: Path, keep: bool) -> dict[str, Row]:
         build_bitstream(plan, directory)
     manifest, _ = read_build(directory)
     n, bits = manifest.neurons, manifest.bits
-    paper = task(n, n // 8, CUES, _FLIPPED, "hebb", bits)
-    default = task(n, n // 4, CUES, _FLIPPED, "auto", bits)
+    ports = CompiledAxi(Export(manifest.geometry, interface="axi").verilog())
+    core, paper = AxiHost(ports), task(n, n // 8, CUES, _FLIPPED, "hebb", bits)
+    if manifest.learning:
+        return {"builds": _resources(manifest), "learning": _step_time(manifest, ports, *paper)}
 
-    core = AxiHost(CompiledAxi(Export(manifest.geometry, interface="axi").verilog()))
+    default = task(n, n // 4, CUES, _FLIPPED, "auto", bits)
     speed = _recall_time("Paper", manifest, core, *paper)
     speed |= _recall_time("Default", manifest, core, *default)
     in_turn = replace(paper[0], dynamics=replace(paper[0].dynamics, update="sequential"))
@@ -137,6 +144,26 @@ def _recall_time(
         f"{name}: cycles": f"{cycles:.0f}",
         f"{name}: µs": f"{cycles / manifest.clock_mhz:.3g}",
         f"{name}: C, µs": f"{cpu.microseconds(network, cues):.2g}",
+    }
+
+
+def _step_time(
+    manifest: Manifest, ports: CompiledAxi, network: ternfield.Network, cues: NDArray[np.int8]
+) -> Row:
+    """A step on a full network, which takes equally long by either rule."""
+    n, core = manifest.neurons, AxiHost(ports)
+    core.load(network)
+    step, weights = Step(manifest.bits, margin(n, manifest.bits)), network.weights.copy()
+    words, limit = registers.step_words(cues[:1], step), max_step_clocks(manifest.geometry, n)
+    (result,) = ports.exchange(words, registers.result_length(n), limit)
+    weak = take_step(weights, cues[0], step)
+    if registers.weak_count(result) != weak or not core.confirms(replace(network, weights=weights)):
+        raise SystemExit("the RTL's step differs from the model's")
+    cycles = int(result[-1])
+    return {
+        "Cycles of a step": f"{cycles:,}",
+        "µs": f"{cycles / manifest.clock_mhz:.3g}",
+        "4·n² / lanes + 8·n + 200": f"{4 * n**2 // manifest.lanes + 8 * n + 200:,}",
     }
 
 

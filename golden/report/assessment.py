@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ternfield.golden import core
+from ternfield.golden.learning.lesson import last_rule
 from ternfield.golden.network import MAX_NEURONS, Network
 from ternfield.golden.noise import erase, generator, lose_ones
 from ternfield.golden.patterns import distinct, first_copies, is_sparse
@@ -136,6 +137,9 @@ class Report:
         advice = self._more_neurons()
         if network.rule in _CLOSED_FORMS:
             advice.append("try --rule trained, which holds most")
+        elif last_rule(network):
+            margin = "--rule margin, or " * (last_rule(network) == "hebb")
+            advice.append(f"try {margin}`ternfield train`, which holds most")
         if self._likeness.near:
             advice.append("remove one of each pair of near-duplicates, or make them differ more")
         room = max(int(_SAFE_LOAD * network.visible), 1)
@@ -168,8 +172,9 @@ class Report:
         else:
             most = min(network.visible + MOST_FEATURES, MAX_NEURONS)
             wanted = most if self._distinct <= _SAFE_LOAD * most else 0
-        rule = "--rule auto " * (network.rule in _CLOSED_FORMS)
-        return [f"add hidden neurons, with {rule}--neurons {wanted}"] * (wanted > network.neurons)
+        flags = "--rule auto " * (network.rule in _CLOSED_FORMS) + f"--neurons {wanted}"
+        flags = f"`ternfield train {flags}`" if last_rule(network) else flags
+        return [f"add hidden neurons, with {flags}"] * (wanted > network.neurons)
 
 
 def assess(network: Network, seed: int = 0) -> Report | ClassReport:

@@ -134,7 +134,7 @@ class Learner(wiring.Component):
         byte = Signal(range(4))
         with m.If(ended):
             m.d.sync += self.hold.eq(1)
-        with m.FSM():
+        with m.FSM() as self._fsm:
             with m.State("WATCH"):
                 with m.If(examined & command.valid):
                     m.d.sync += [self.stepping.eq(1), self.measuring.eq(1)]

@@ -10,7 +10,7 @@ from amaranth import Assert, Assume, Cat, Cover, Elaboratable, Fragment, Module,
 from ternfield.hdl.bus.axi_lite import DEADLINE, AxiLite
 from ternfield.hdl.bus.front import CpuFront
 from ternfield.hdl.engine import Engine
-from ternfield.hdl.registers import Register
+from ternfield.hdl.registers import LearningRegister, Register
 
 
 def past(m, value):
@@ -147,6 +147,12 @@ class LoaderProperties(Elaboratable):
             bus.register == Register.WEIGHTS
         )
         loading = (writable | access.write) & ~sizing
+        writing_one = state("DONE") & self.writes[Register.WEIGHTS]
+        if g.learning:
+            writing_one |= state("FILLED")
+            filling = bus.write & (bus.register == LearningRegister.FILL)
+            m.d.comb += Assert(implies(state("FILL", "FILLED"), filling))
+            m.d.comb += Assert(implies(state("FILL"), writable))
         lemmas = [
             state(*states),
             Cat(steps.ongoing(name) for name in steps.encoding).any(),
@@ -176,7 +182,7 @@ class LoaderProperties(Elaboratable):
             implies(
                 loader.complete, (settings.neurons == self.size) & (self.all_written | access.write)
             ),
-            implies(access.write, state("DONE") & self.writes[Register.WEIGHTS] & cursor.step),
+            implies(access.write, writing_one & cursor.step),
             implies(access.write, loader.complete == cursor.last),
             implies(access.write, loader.complete | writable),
             implies(sizing, writable & cursor.rewind),
@@ -212,6 +218,64 @@ class LoaderProperties(Elaboratable):
             Cover(engine.cue.valid & ~engine.cue.ready & self.all_written),
             Cover(engine.busy),
         ]
+
+
+class LearningProperties(LoaderProperties):
+    """The same promises, and that a step is indivisible and renames the network first.
+
+    It assumes only that the array does not end a sweep that has not begun.
+    """
+
+    def elaborate(self, platform):
+        m = super().elaborate(platform)
+        core, access = self.engine._core, self.engine._loader.access
+        learner, steps, walk = core.learner, core._sequencer, core.learner._walk
+        tiles, state, at = learner.tiles, learner._fsm.ongoing, steps._fsm.ongoing
+        m.d.comb += Assume(implies(steps.sweep_done, steps.sweeping))
+
+        renamed, walked, since_walked = Signal(), Signal(), Signal(5)
+        m.d.sync += [
+            renamed.eq(core.busy & (renamed | learner.name.valid)),
+            walked.eq(tiles.active & (walked | walk.last)),
+            since_walked.eq(Mux(walked & tiles.active, since_walked + 1, 0)),
+        ]
+        seen = steps.taking | steps.sweeping | steps.fetching | steps.trailing
+        m.d.comb += [
+            Assert(implies(tiles.write, tiles.active)),
+            Assert(implies(tiles.active, core.busy & renamed & ~seen & ~access.write)),
+            Assert(implies(learner.name.valid, core.busy & ~self.engine._loader._checker.running)),
+            Assert(implies(steps.fetching & renamed, learner.done)),
+        ]
+
+        ended = [learner.surplus & learner.beat.last]
+        for _ in range(3):
+            ended.append(past(m, ended[-1]))
+        examining = Cat(ended[1:]).any()
+        held, names = learner.hold & at("JUDGE"), walk.row | walk.tile
+        unswept = core._stop.first_sweep & ~core._stop.done
+        lemmas = [
+            Cat(state(name) for name in learner._fsm.encoding).any(),
+            learner.stepping == ~state("WATCH"),
+            learner.done == state("ANSWER"),
+            tiles.active == state("UPDATE"),
+            implies(state("WATCH"), (learner.hold == examining) & ~learner.measuring),
+            implies(state("WATCH") & core.busy, ~renamed),
+            implies(examining, state("WATCH") & held & unswept),
+            implies(at("CUE") | at("DISCARD"), unswept),
+            implies(state("RENAME"), held & unswept & learner.measuring),
+            implies(state("MEASURE"), (renamed | learner.name.valid) & ~steps.malformed),
+            implies(state("MEASURE") & learner.measuring, ~learner.hold & unswept),
+            implies(state("MEASURE") & learner.measuring, at("JUDGE") | at("SWEEP")),
+            implies(state("MEASURE") & ~learner.measuring | state("UPDATE"), held),
+            implies(state("UPDATE") | state("ANSWER"), ~learner.measuring),
+            implies(state("ANSWER"), ~learner.hold & ~(at("CUE") | at("DISCARD") | at("SWEEP"))),
+            ~(walk.row & walk.tile) & ~(names & past(m, names)),
+            implies(names, tiles.active & ~walked),
+            implies(tiles.active, since_walked < learner._written),
+        ]
+        for number, lemma in enumerate(lemmas):
+            m.d.comb += Assert(lemma, f"learning lemma {number}")
+        return m
 
 
 class SafeModeProperties(LoaderProperties):

@@ -19,7 +19,7 @@ from peers import Source
 import ternfield
 from ternfield.golden.network import Dynamics, Network
 from ternfield.hdl import AssociativeMemory
-from ternfield.hdl.registers import BUILD, Register
+from ternfield.hdl.registers import BUILD, Register, checksum
 
 
 @pytest.fixture
@@ -202,3 +202,42 @@ def test_amaranth_converts_it_to_verilog(monkeypatch):
     assert memory.response.signature.always_ready
     assert memory.signature == wiring.Signature(memory.signature.members) != memory.signature.flip()
     assert len(list(memory.signature.flip().flatten(wiring.flipped(memory)))) == len(wanted) - 3
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+def test_it_learns_and_forgets_with_no_cpu(loaded, assert_equals_model):
+    patterns = np.random.default_rng(0).choice([-1, 1], (3, 18))
+    start = ternfield.learn(patterns[:1], bits=3) if loaded else None
+    memory = AssociativeMemory(neurons=18, lanes=6, network=start, learning=True)
+    network, cues = ternfield.learn(patterns[:2]), ternfield.flip(patterns, 0.1, seed=0)
+    # A button needs no more than `learn`, and `unknown` must then be ignored.
+    pressed = [
+        {"negative": step["negative"], "learn": 1, "unknown": 5}
+        for step in memory.step_payloads(patterns[loaded:])
+    ]
+    steps = [*pressed, *memory.step_payloads(patterns[2:], forget=True)]
+    steps += memory.step_payloads(patterns[:1], margin=1, bits=3)
+    results = []
+
+    async def bench(ctx):
+        ctx.set(memory.result.ready, 1)
+        for payload in steps + memory.cue_payloads(network, cues):
+            await send(ctx, memory.cue, [payload])
+            results.extend(
+                await ctx.tick().sample(memory.result.payload).until(memory.result.valid)
+            )
+        expect = {"register": Register.CHECKSUM, "write": 1, "data": checksum(network)}
+        assert not (await access(ctx, memory, expect)).refused
+
+    simulate(memory, bench)
+    counts = [(result.stepped, result.weak) for result in results]
+    assert memory.bits == 8 and counts == [(1, 18)] * (len(steps) - 1) + [(1, 0)] + [(0, 0)] * 3
+    assert_equals_model(memory.read_results(network, results[len(steps) :]), network, cues)
+
+
+@pytest.mark.usefixtures("unused_parts")
+def test_steps_for_a_memory_that_cannot_take_them_are_refused():
+    with pytest.raises(ternfield.InputError, match="learning=True"):
+        AssociativeMemory(neurons=2).step_payloads([[1, -1]])
+    with pytest.raises(ternfield.InputError, match="from 2 to 4, not 5"):
+        AssociativeMemory(neurons=2, bits=4, learning=True).step_payloads([[1, -1]], bits=5)

@@ -2,14 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cores import SHAPES, cue_of, network_for, result_of
-from harness import simulate
+from cores import SHAPES, cue_of, network_for, result_of, with_dynamics
+from harness import pack, simulate, unpack
 from peers import ByteHost, Sink, Source, beats
 
+from ternfield.golden.learning.step import Step, take_step
 from ternfield.hdl import registers
 from ternfield.hdl.engine import Engine
 from ternfield.hdl.loader.image import memory_image
-from ternfield.hdl.registers import Register
+from ternfield.hdl.registers import LearningRegister, Register
+from ternfield.hdl.timing import max_step_clocks
 
 
 def offer(dut, clock, cue):
@@ -79,3 +81,53 @@ def test_an_image_with_a_wrong_weight_does_not_boot():
         assert await ByteHost(clock, dut.bus).read(Register.STATUS) == 0b0010
         await clock(3)
         dut.expect(loaded=0, busy=0)
+
+
+@pytest.mark.parametrize(
+    ("shape", "update"),
+    [("four rows", "parallel"), ("spread rows", "sequential"), ("one slice", "sequential")],
+)
+def test_steps_between_recalls_change_the_weights_and_the_name(shape, update):
+    g, rng = replace(SHAPES[shape], learning=True), np.random.default_rng(0)
+    network = with_dynamics(network_for(g, 6), max_sweeps=2, update=update)
+
+    @simulate(Engine(g, memory_image(g, network), stream_bits=8))
+    async def _(dut, clock):
+        host, name = ByteHost(clock, dut.bus), registers.checksum(network)
+        weights = network.weights.copy()
+        assert await host.write(Register.EXPECT, name)
+        await clock(3)
+        for step in (Step(g.bits, 1), Step(g.bits, forget=True)):
+            pattern, overload = rng.choice(np.array([-1, 1], np.int8), 6), dut.overload
+            (words,) = registers.step_words(pattern[None], step).tolist()
+            Source(clock, dut.cue, beats(words, 8))
+            began, answer = clock.now, await Sink(clock, dut.result).take(12)
+            clock.peers.clear()
+            echo, summary, cycles = unpack(pack(answer, 8), 3, 32)
+            assert echo == words[0] and summary >> 17 == 2 | take_step(weights, pattern, step) << 3
+            assert cycles <= max_step_clocks(g, 6) and dut.overload == overload
+            uncounted = clock.now - began - cycles
+            name = registers.name_after(name, pattern, step)
+            assert await host.read(Register.CHECKSUM) == name
+            offer(dut, clock, cue := [1, -1, 0, 1, 1, -1])
+            began, learnt = clock.now, replace(network, weights=weights)
+            await check_result(dut, clock, g, learnt, cue)
+            uncounted -= clock.now - began - result_of(g, learnt, cue)[-1]
+            assert uncounted == 32 // min(g.port_bits, 8), "only the step word goes uncounted"
+        assert await host.write(Register.CHECKSUM, registers.checksum(learnt))
+
+
+def test_fill_gives_its_value_to_the_weights_that_are_still_to_come():
+    g = replace(SHAPES["one slice"], learning=True)
+    network = replace(network_for(g, 3), weights=[[1, 2, 3], [4, -5, -5], [-5, -5, -5]])
+    *opening, _, _, checksum = registers.load_sequence(network)
+
+    @simulate(Engine(g, stream_bits=8))
+    async def _(dut, clock):
+        host = ByteHost(clock, dut.bus)
+        assert await host.read(LearningRegister.FILL) == 0b10
+        assert not await host.write(LearningRegister.FILL, 0)
+        for write in (*opening, (LearningRegister.FILL, 0x1234_56FB), checksum):
+            assert await host.write(*write)
+        assert not await host.write(LearningRegister.FILL, 0) and dut.loaded
+        assert not await host.write(Register.STATUS, 0) and not await host.write(12, 0)

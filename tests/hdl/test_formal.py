@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 from amaranth import Assume, ClockDomain, Const, Module, Signal
 from amaranth.back import rtlil
-from loader_properties import AxiProperties, LoaderProperties, SafeModeProperties
+from loader_properties import (
+    AxiProperties,
+    LearningProperties,
+    LoaderProperties,
+    SafeModeProperties,
+)
 
 from ternfield.boards.catalog import BOARDS
 from ternfield.boards.plan import plan_build
@@ -18,6 +23,8 @@ from ternfield.hdl.registers import Register
 from ternfield.support.tools import find_tool
 
 INDUCTION_DEPTH = 8
+LEARNING_DEPTH = 16
+"""More than twice the clocks from a tile's turn to its write."""
 
 pytestmark = pytest.mark.thorough
 
@@ -59,6 +66,22 @@ def test_the_loader_keeps_its_promises_for_all_time(tmp_path, geometry):
     result = symbiyosys(tmp_path, geometry, "prove", INDUCTION_DEPTH)
     assert "successful proof by k-induction" in result.stdout, result.stdout[-3000:]
     assert result.returncode == 0
+
+
+@pytest.mark.parametrize("slices", [0, pytest.param(2, marks=pytest.mark.slow)])
+def test_no_recall_sees_half_a_step_or_the_old_name(tmp_path, slices):
+    geometry = Geometry(5, 2, 4, event_slices=slices, learning=True)
+    result = symbiyosys(tmp_path, geometry, "prove", LEARNING_DEPTH, kind=LearningProperties)
+    assert "successful proof by k-induction" in result.stdout, result.stdout[-3000:]
+
+
+@pytest.mark.slow
+def test_a_learner_that_answers_before_its_last_write_fails_the_proof(tmp_path, sabotage):
+    early = ('"written", self._written)', '"written", self._written - 3)')
+    sabotage("ternfield.hdl.learning.learner", "Learner", *early, "ternfield.hdl.assembly")
+    geometry = Geometry(5, 2, 4, event_slices=0, learning=True)
+    result = symbiyosys(tmp_path, geometry, "prove", LEARNING_DEPTH, kind=LearningProperties)
+    assert "Assert failed" in result.stdout and result.returncode != 0
 
 
 def test_safe_mode_keeps_those_promises_and_its_own(tmp_path):

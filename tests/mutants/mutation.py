@@ -9,8 +9,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 HDL = ROOT / "hdl"
-_GATEWARE = ("bus/**/*.py", "core/**/*.py", "link/**/*.py", "loader/**/*.py", "parts/**/*.py")
-_GATEWARE += ("assembly.py", "engine.py", "memory.py", "*_top.py")
+_GATEWARE = [f"{room}/**/*.py" for room in ("bus", "core", "learning", "link", "loader", "parts")]
+_GATEWARE += ["assembly.py", "engine.py", "memory.py", "*_top.py"]
 
 _SWAPPED = {
     ast.Eq: ast.NotEq,

@@ -17,7 +17,9 @@ from pathlib import Path
 import pytest
 from mutation import HDL, ROOT, gateware_files
 
-VERIFY = ("verify --neurons 20 --lanes 8", "verify --neurons 20 --lanes 8 --slices 0")
+VERIFY = tuple(
+    f"verify --neurons 20 --lanes 8 {flags}" for flags in ("", "--slices 0", "--learning")
+)
 _LOOP_SECONDS = 10
 """Of CPU time in one test. Waits are bounded in clocks, so only a loop within one gets this far."""
 

@@ -17,9 +17,10 @@ IDLE_CLOCKS = 200_000
 """In place of a whole second."""
 
 
-def two_rate_chip():
+def two_rate_chip(learning=False):
     fast = FastRate(FAST_BAUD, divisor=8, idle_clocks=IDLE_CLOCKS)
-    design = UartTop(Geometry(12, 8, 2, event_slices=0), divisor=16, buffer_bytes=256, fast=fast)
+    core = Geometry(12, 8, 2, event_slices=0, learning=learning)
+    design = UartTop(core, divisor=16, buffer_bytes=256, fast=fast)
     return compile_wire(to_verilog(design))
 
 

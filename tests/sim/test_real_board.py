@@ -130,6 +130,22 @@ def test_a_stuck_ram_bit(verify, monkeypatch, level):
     assert "a RAM cell is probably stuck" in out and "--seed" in out
 
 
+@pytest.mark.thorough
+def test_learning_is_tested_on_a_board_that_has_it(verify):
+    chip = two_rate_chip(learning=True)
+    out = verify(lambda: TwoRatePort(chip, CLOCK_HZ))
+    assert "PASS" in out and "0 of 40 recalls wrong, 100 learning steps" in out
+
+    def miscount_one(body):
+        summary = protocol.HEADER_BYTES + 4
+        if body[summary + 2] & 4 and next(steps) == 17:
+            body[summary + 2] ^= 0x10
+
+    steps = itertools.count()
+    out = verify(altering(chip, Action.RECALL, miscount_one))
+    assert "0 weights and 1 counts of weak neurons differ" in out and "lower --clock-mhz" in out
+
+
 def test_a_weight_that_reads_wrong_once(wire, verify):
     out = verify(altering(wire, Action.READ_WEIGHTS, flip_a_bit(lambda call: call == 1)))
     assert "weights read back wrong" in out and "lower --clock-mhz" in out

@@ -12,6 +12,7 @@ import pythondata_cpu_picorv32
 import ternfield
 from ternfield.cli.main import main
 from ternfield.golden.classes import Classes, DoubtLimits, label_codes
+from ternfield.golden.learning.lesson import Lesson, ModelPupil
 from ternfield.hdl import registers
 from ternfield.sim.compiled.verilator import compile_model
 from ternfield.support.tools import run_tool
@@ -19,6 +20,8 @@ from ternfield.support.tools import run_tool
 DATA = Path(__file__).parent / "data"
 OK, NOT_FOUND, WRONG_BLOCK, DOES_NOT_FIT, NOT_LOADED, REFUSED, TIMED_OUT = range(0, -7, -1)
 CUES = 8
+LESSON = np.random.default_rng(0).choice([-1, 1], (3, 20))
+LESSON_CUES = ternfield.flip(LESSON[1 + np.arange(CUES) % 2], 0.1, seed=0)
 
 
 @dataclass
@@ -30,7 +33,11 @@ class Run:
 
     def expected(self, name):
         """The firmware's line for each cue, according to the model."""
-        result = ternfield.recall(self.networks[name], self.cues[name])
+        return self.lines_for(self.networks[name], self.cues[name])
+
+    @staticmethod
+    def lines_for(network, cues):
+        result = ternfield.recall(network, cues)
         pairs = np.stack([result.pattern, result.state], axis=2).reshape(CUES, -1)
         doubtful = [0] * CUES if result.doubtful is None else result.doubtful
         columns = [[OK] * CUES, result.sweeps, result.settled, doubtful, pairs]
@@ -50,6 +57,8 @@ def compile_firmware(work, cues):
     for name, batch in cues.items():
         header += c_array(f"int8_t {name}_cues<CUES><32>", batch)
     header += c_array("uint32_t stream_cue<2>", registers.cue_words(cues["first"])[0])
+    header += c_array("int8_t lesson<3><32>", LESSON)
+    header += c_array("int8_t lesson_cues<CUES><32>", LESSON_CUES)
     (work / "cues.h").write_text(header)
     flags = "-march=rv32i -mabi=ilp32 -std=c99 -O2 -Wall -Wextra -Werror -ffreestanding -nostdlib"
     flags += " -I. -Ifirst -Isecond -Wl,--section-start=.init=0,-Ttext=16,--no-relax,-N -o firmware"
@@ -94,6 +103,7 @@ def test_a_risc_v_drives_the_block(tmp_path, networks):
     for name, network in networks[0].items():
         ternfield.save_network(network, tmp_path / "net.npz")
         flags = ["--weights", str(tmp_path / "net.npz"), "--module", name, "--interrupt"]
+        flags += ["--learning", "--bits", "4"] * (name == "first")
         assert main(["ip", "-o", str(tmp_path / name), *flags]) == 0
     compile_firmware(tmp_path, networks[1])
     run = Run(*networks, *simulate(tmp_path))
@@ -103,6 +113,7 @@ def test_a_risc_v_drives_the_block(tmp_path, networks):
     check_bad_loads(run)
     check_the_interrupt(run)
     check_leftovers(run)
+    check_learning(run)
     check_reloads_under_a_stream(run)
     check_sudden_deaths(run)
 
@@ -113,7 +124,7 @@ def check_two_networks(run):
     assert run.lines["open with another driver"] == [[WRONG_BLOCK]]
     assert run.lines["preloaded"] == run.expected("first")[:1]
     assert run.lines["not yet loaded"] == [[NOT_LOADED]]
-    assert run.lines["load"] == [[OK]] * 5
+    assert run.lines["load"] == [[OK]] * 6
     assert run.lines["second"] == run.expected("second")
     assert run.lines["first"] == run.expected("first")
 
@@ -144,6 +155,19 @@ def check_the_interrupt(run):
 def check_leftovers(run):
     assert run.lines["open on leftovers"] == [[OK]] * 18
     assert run.lines["after leftovers"] == run.expected("first")[:1] * 18
+
+
+def check_learning(run):
+    assert run.lines["blank"] == [[DOES_NOT_FIT, OK], [OK]]
+    assert run.lines["hebb"] == [[OK, 20]] * 3 and run.lines["forget"] == [[OK]]
+    assert run.lines["hebb's"] == run.lines_for(ternfield.learn(LESSON[1:], bits=4), LESSON_CUES)
+    assert run.lines["hebb's"][0][4::2] == LESSON[1].tolist()
+    assert run.lines["after learning"] == [[NOT_LOADED, NOT_LOADED, OK]]
+
+    by_margin = Lesson(LESSON, rule="margin", bits=4).teach(ModelPupil())
+    assert run.lines["margin"] == [[OK]] * 3 * by_margin.rounds
+    assert run.lines["margin's"] == run.lines_for(by_margin.network, LESSON_CUES)
+    assert run.lines["no step"] == [[REFUSED]] and run.lines["stale"] == [[NOT_LOADED]]
 
 
 def check_reloads_under_a_stream(run):

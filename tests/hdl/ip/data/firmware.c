@@ -186,6 +186,43 @@ static void under_a_stream(void)
     await_results(2);
 }
 
+static int teach(struct ternfield_network *network, int which, uint32_t step, uint32_t *weak)
+{
+    return first_learn(&block, network, lesson[which], step, weak);
+}
+
+static void learning(void)
+{
+    static struct ternfield_network own;
+    uint32_t weak = 0, most = 0;
+    report("blank", first_blank(&block, &own, block.neurons + 1, first_HEBB));
+    number(first_blank(&block, &own, block.neurons, first_HEBB));
+    for (int at = 0; at < 3; at++) {
+        report("hebb", teach(&own, at, first_HEBB, &weak));
+        number(weak);
+    }
+    report("forget", teach(&own, 0, first_FORGET, 0));
+    for (int at = 0; at < CUES; at++)
+        recall("hebb's", &own, lesson_cues[at]);
+    report("after learning", first_holds(&block, &first_network));
+    number(first_load(&block, &own));
+    number(first_holds(&block, &own));
+
+    report("blank", first_blank(&block, &own, block.neurons, first_MARGIN));
+    do {
+        most = 0;
+        for (int at = 0; at < 3; at++) {
+            report("margin", teach(&own, at, first_MARGIN, &weak));
+            most |= weak;
+        }
+    } while (most);
+    report("no step", teach(&own, 0, 0, 0));
+    for (int at = 0; at < CUES; at++)
+        recall("margin's", &own, lesson_cues[at]);
+    report("load", first_load(&block, &first_network));
+    report("stale", teach(&own, 0, first_HEBB, 0));
+}
+
 /* The CPU is reset after each access of a recall in turn, and then at points of a load, until
  * the call runs to its end. The block and the RAM keep their state. */
 static int loading, lifetime;
@@ -217,6 +254,7 @@ void run(void)
         bad_loads();
         interrupt();
         leftovers();
+        learning();
         under_a_stream();
     }
     sudden_deaths();

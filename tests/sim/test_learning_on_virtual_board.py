@@ -1,0 +1,132 @@
+"""Learning through the unmodified driver and the real RTL, UART included."""
+
+import contextlib
+import random
+
+import numpy as np
+import pytest
+from faulty_link import CLOCK_HZ, KINDS, FaultyPort, Killed, TwoRatePort
+
+import ternfield
+from ternfield.golden.learning.step import Step
+from ternfield.hdl import registers
+from ternfield.hdl.geometry import Geometry
+from ternfield.host import channel
+from ternfield.host.board import Board
+from ternfield.host.channel import BoardError
+from ternfield.sim.virtual_board import VirtualBoard
+
+pytestmark = [pytest.mark.thorough, pytest.mark.filterwarnings("ignore:.*(saturated|converge)")]
+
+
+@pytest.fixture(scope="module")
+def compiled():
+    return VirtualBoard(Geometry(24, 6, 8, learning=True), buffer_bytes=256)
+
+
+@pytest.fixture
+def chip(compiled, monkeypatch):
+    monkeypatch.setattr(channel.secrets, "randbits", random.Random(0).getrandbits)
+    while not compiled.idle:
+        compiled.run()
+    compiled.reset()
+    return compiled
+
+
+def patterns(count, neurons=24, seed=0):
+    return np.random.default_rng(seed).choice(np.array([-1, 1], np.int8), (count, neurons))
+
+
+def learn_on_both(board, given, **options):
+    learnt = board.learn(given, **options)
+    np.testing.assert_array_equal(learnt.weights, ternfield.learn(given, **options).weights)
+    assert board.holds(learnt)
+    return learnt
+
+
+def test_lessons_and_recalls_mix_freely(chip, random_network, assert_equals_model):
+    board, (loaded, cues) = Board(FaultyPort(chip), "test"), random_network(1, 24)
+    steps = set()
+    network = board.learn(patterns(3), bits=5, progress=lambda step, *_: steps.add(step))
+    assert steps == {"Learning", "Reading weights"}, "a blank network needs no load"
+    for given, options in ((patterns(2, seed=1), {}), (patterns(1), {"forget": True})):
+        assert_equals_model(board.recall(network, cues), network, cues)
+        network = learn_on_both(board, given, network=network, **options)
+    assert board.loads == 1
+    network = learn_on_both(board, patterns(4), network=loaded, rule="margin")
+    assert_equals_model(board.recall(network, cues), network, cues)
+
+
+@pytest.mark.parametrize("count", [200, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_link_faults_leave_exactly_the_models_weights(chip, count):
+    """Only the faults that fall among the steps count."""
+    port, seed, among_steps = FaultyPort(chip, seed=count, gap=100), 0, 0
+
+    class Counting(Board):
+        def take_steps(self, *args):
+            nonlocal among_steps
+            among_steps -= port.faults.total()
+            weak = super().take_steps(*args)
+            among_steps += port.faults.total()
+            return weak
+
+    while among_steps < count:
+        seed += 1
+        rule, given = (("hebb", 60), ("margin", 3))[seed % 2]
+        given = patterns(given, 12 + seed * 7 % 13, seed)
+        learn_on_both(Counting(port, "test"), given, rule=rule, bits=6)
+    assert len(port.faults) == 2 * len(KINDS)
+
+
+def test_no_driver_mistakes_a_changed_network_for_the_one_that_it_loaded(
+    chip, first_driver, random_network, assert_equals_model
+):
+    network, cues = random_network(1, 24)
+    for driver in (Board, first_driver.Board):
+        owner = driver(FaultyPort(chip), "test")
+        owner.load(network)
+        name, pattern, step = registers.checksum(network), patterns(1), Step(4)
+        names = [name, registers.name_after(name, pattern[0], step)]
+        Board(FaultyPort(chip), "test").take_steps(24, registers.step_words(pattern, step), names)
+        assert not owner.holds(network)
+        result = owner.recall(network, cues)
+        np.testing.assert_array_equal(result.state, ternfield.recall(network, cues).state)
+        np.testing.assert_array_equal(owner.read_weights(), network.weights)
+
+
+def test_a_host_killed_at_any_point_of_a_lesson_leaves_no_false_network(chip):
+    given = patterns(5, 12)
+    old = ternfield.learn(given[:2], bits=6)
+    new = ternfield.learn(given[2:], network=old)
+    survivors = set()
+    for lifetime in range(0, 260, 5):
+        Board(FaultyPort(chip), "test").load(old)
+        host = Board(dying := FaultyPort(chip), "test")
+        dying.lifetime = lifetime
+        with contextlib.suppress(Killed):
+            host.learn(given[2:], network=old)
+        board = Board(FaultyPort(chip), "test")
+        held = [network for network in (old, new) if board.holds(network)]
+        survivors.add(held[0] is new if held else None)
+        for network in held:
+            np.testing.assert_array_equal(board.read_weights(), network.weights)
+    assert survivors == {False, None, True}
+
+
+def test_a_reset_during_a_lesson_is_an_error(chip):
+    board = Board(FaultyPort(chip), "test")
+    with pytest.raises(BoardError, match="no longer holds"):
+        board.learn(patterns(40), bits=6, progress=lambda _, done, __: done == 32 and chip.reset())
+
+
+def test_what_the_board_cannot_do_is_refused_and_its_network_stays(chip, wire, random_network):
+    board, (network, _) = Board(FaultyPort(chip), "test"), random_network(1, 24)
+    board.load(network)
+    with pytest.raises(ternfield.InputError, match=r"has 6-bit weights.*use --bits 6"):
+        board.learn(patterns(1))
+    with pytest.raises(ternfield.InputError, match="--neurons 25"):
+        board.learn(patterns(1, 25), bits=6)
+    assert board.holds(network)
+    port = TwoRatePort(wire, CLOCK_HZ)
+    with pytest.raises(ternfield.InputError, match=r"cannot learn: .* --preset learn"):
+        Board(port, "test", now=port.now).learn(patterns(1, 12))
