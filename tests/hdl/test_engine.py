@@ -113,7 +113,8 @@ def test_steps_between_recalls_change_the_weights_and_the_name(shape, update):
             began, learnt = clock.now, replace(network, weights=weights)
             await check_result(dut, clock, g, learnt, cue)
             uncounted -= clock.now - began - result_of(g, learnt, cue)[-1]
-            assert uncounted == 32 // min(g.port_bits, 8), "only the step word goes uncounted"
+            # Only the step word goes uncounted. Gathering it from bytes costs a further clock.
+            assert uncounted == 32 // min(g.port_bits, 8) + (g.port_bits > 8)
         assert await host.write(Register.CHECKSUM, registers.checksum(learnt))
 
 
