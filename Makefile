@@ -4,7 +4,7 @@ BIN := $(CURDIR)/$(VENV)/bin
 PACKAGES := boards cli golden hdl host play sim studies support
 LINKS := $(VENV)/links
 
-.PHONY: setup demo test test-quick test-slow test-presets mutants lint types boards benchmarks clean
+.PHONY: setup demo test test-quick test-all test-slow test-presets mutants lint types boards benchmarks clean
 
 # Editors and mypy cannot follow setuptools' package-dir mapping, so they get the installed layout
 # as links, in a folder that a .pth file puts on the environment's path.
@@ -24,22 +24,22 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 demo: setup
 	"$(BIN)/ternfield" demo
 
-test: setup
-	"$(BIN)/pytest" -n auto --dist worksteal
+PYTEST := "$(BIN)/pytest" -n auto --dist worksteal
 
-# Nearly every test that is left out here needs a tool. Any other is skipped when it looks for one.
-WITH_TOOLS := tests/boards tests/cli tests/sim tests/studies/demo tests/test_tutorial.py
-test-quick: setup
-	"$(BIN)/pytest" -n auto --dist worksteal -rfE --no-tools $(addprefix --ignore=,$(WITH_TOOLS))
+test test-quick: setup
+	$(PYTEST) -m "not slow and not thorough"
+
+test-all: test
+	$(PYTEST) -m "not slow and thorough"
 
 mutants: setup
 	"$(BIN)/python" tests/mutants $(ARGS)
 
 test-slow: setup
-	"$(BIN)/pytest" -n auto --dist worksteal -m slow
+	$(PYTEST) -m slow
 
 test-presets: setup
-	"$(BIN)/pytest" -n auto --dist worksteal -m slow tests/boards -k every_preset
+	$(PYTEST) -m slow tests/boards -k every_preset
 
 lint: setup types
 	"$(BIN)/ruff" check .

@@ -26,27 +26,8 @@ def is_optional_and_missing(package):
     return not os.environ.get("CI") and not SYSTEM_PACKAGES[package]()
 
 
-def pytest_addoption(parser):
-    parser.addoption("--no-tools", action="store_true", help="skip what needs an outside program")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def skip_at_the_first_tool(request):
-    """Every compiler, simulator and FPGA tool is found by `find_tool`, so no test needs a mark."""
-
-    def which(name, **_):
-        pytest.skip(f"it needs {name}")
-
-    with pytest.MonkeyPatch.context() as patch:
-        if request.config.getoption("--no-tools"):
-            patch.setattr("ternfield.support.tools.shutil", types.SimpleNamespace(which=which))
-        yield
-
-
 def pytest_runtest_setup(item):
     for mark in item.iter_markers("needs"):
-        if item.config.getoption("--no-tools"):
-            pytest.skip(f"it needs {' '.join(mark.args)}")
         if missing := [package for package in mark.args if is_optional_and_missing(package)]:
             pytest.skip(f"apt install {' '.join(missing)}")
 

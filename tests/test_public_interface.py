@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -59,3 +60,7 @@ def test_the_wheel_holds_every_source_file_under_one_package(tmp_path):
     )
     with zipfile.ZipFile(next((tmp_path / "dist").glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+
+
+def test_the_version_is_not_that_of_the_releases_whose_exports_may_lack_weights():
+    assert tuple(map(int, version("ternfield").split(".")[:2])) >= (0, 3)

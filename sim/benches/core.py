@@ -10,7 +10,7 @@ from ternfield.sim.failure import assert_matches_model, assert_same
 
 from .axi_driver import AxiDriver, Trace, reset
 from .cases import Case
-from .job import Job
+from .job import Job, reported
 
 
 @cocotb.test()
@@ -18,24 +18,21 @@ async def every_sweep_equals_the_model(dut: Any) -> None:
     job = Job.current()
     await reset(dut)
     driver = AxiDriver(dut, job.geometry)
-    for index, case in enumerate(job.cases):
-        if job.preloaded and index == 0:
-            await driver.await_boot(case.network)
-        else:
-            await driver.load(case.network)
-        for number, cue in enumerate(case.cues):
-            one = Case(f"{case.name}, cue {number}", case.network, cue)
-            result, trace, clocks = await driver.recall(case.network, cue)
-            _compare_sweeps(one, trace, largest_threshold=2**job.geometry.magnitude_bits - 1)
-            assert_matches_model(one, result)
-            assert_same(
-                f"{one.name}: overload light", bool(dut.overload.value), not result.settled[0]
-            )
-            assert result.cycles is not None
-            # A core with ports narrower than AXI's waits a clock for each word to leave.
-            waits = result_length(case.network.neurons) if job.geometry.port_bits < 32 else 0
-            counted = result.cycles[0] + waits
-            assert counted == clocks, f"{one.name}: the core counted {counted} of {clocks} clocks"
+    for case, number in reported([(c, at) for c in job.cases for at in range(len(c.cues))]):
+        if number == 0:
+            boots = job.preloaded and case is job.cases[0]
+            await (driver.await_boot if boots else driver.load)(case.network)
+        cue = case.cues[number]
+        one = Case(f"{case.name}, cue {number}", case.network, cue)
+        result, trace, clocks = await driver.recall(case.network, cue)
+        _compare_sweeps(one, trace, largest_threshold=2**job.geometry.magnitude_bits - 1)
+        assert_matches_model(one, result)
+        assert_same(f"{one.name}: overload light", bool(dut.overload.value), not result.settled[0])
+        assert result.cycles is not None
+        # A core with ports narrower than AXI's waits a clock for each word to leave.
+        waits = result_length(case.network.neurons) if job.geometry.port_bits < 32 else 0
+        counted = result.cycles[0] + waits
+        assert counted == clocks, f"{one.name}: the core counted {counted} of {clocks} clocks"
 
 
 def _compare_sweeps(case: Case, trace: Trace, largest_threshold: int) -> None:

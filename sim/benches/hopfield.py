@@ -9,7 +9,7 @@ from ternfield.golden.hopfield import Hopfield
 from ternfield.sim.failure import assert_same
 
 from .axi_driver import AxiDriver, reset
-from .job import Job
+from .job import Job, reported
 
 
 @cocotb.test()
@@ -17,7 +17,7 @@ async def every_sweep_equals_the_hopfield_model(dut: Any) -> None:
     job = Job.current()
     await reset(dut)
     driver = AxiDriver(dut, job.geometry)
-    for case in job.cases:
+    for case in reported(job.cases):
         network = case.network
         await driver.load(network)
         model = Hopfield(network.weights, update=network.dynamics.update)

@@ -2,9 +2,10 @@
 
 import os
 import pickle
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ternfield.hdl.designs import EXPORT_MHZ, Interface
 from ternfield.hdl.geometry import Geometry
@@ -14,9 +15,11 @@ from ternfield.sim.verify.shipped import Expectation
 from .cases import Case
 
 JOB_VARIABLE = "TERNFIELD_BENCH_JOB"
-OUTCOME_FILE = "outcome"
+OUTCOME_FILE, PROGRESS_FILE = "outcome", "progress"
 CLOCK_NS = 10
 UART_DIVISOR = round(EXPORT_MHZ * 1e6 / BAUD)
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,13 @@ class PortsJob:
 
 def current_job() -> Any:
     return pickle.loads(Path(os.environ[JOB_VARIABLE]).read_bytes())
+
+
+def reported(items: Sequence[_Item]) -> Iterator[_Item]:
+    """`items`, with a word to the runner on how far the bench has come."""
+    for done, item in enumerate(items):
+        Path(os.environ[JOB_VARIABLE]).with_name(PROGRESS_FILE).write_text(f"{done} {len(items)}")
+        yield item
 
 
 def hand_back(outcome: object) -> None:

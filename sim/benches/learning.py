@@ -18,7 +18,7 @@ from .axi_bench import axi_test, start
 from .axi_driver import AxiPins, reset
 from .cases import Case
 from .drills import Drill, corner_drills, mixed
-from .job import CLOCK_NS, Job
+from .job import CLOCK_NS, Job, reported
 
 _MOST_READ_BACK = 40
 """Neurons. A larger network's weights are compared by the CRC that the chip makes of its RAM."""
@@ -68,7 +68,7 @@ async def every_weight_equals_the_model(dut: Any) -> None:
     g = Job.current().geometry
     await reset(dut)
     pins = AxiPins(dut)
-    for drill in corner_drills(g.neurons, g.bits):
+    for drill in reported(list(corner_drills(g.neurons, g.bits))):
         n, count = drill.network.neurons, len(drill.steps) * drill.repeats
         each = max_step_clocks(g, n) + max_recall_clocks(g, n, drill.network.dynamics)
         limit = 4 * max_access_clocks(n) + count * (each + 100)

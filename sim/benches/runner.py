@@ -6,6 +6,8 @@ import pickle
 import shlex
 import shutil
 import tempfile
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 from xml.etree import ElementTree
@@ -21,12 +23,13 @@ from ternfield.support.errors import TernfieldError, ToolError
 from ternfield.support.progress import Progress, silent
 from ternfield.support.tools import find_tool, run_tool
 
-from .job import JOB_VARIABLE, OUTCOME_FILE, Job, PortsJob
+from .job import JOB_VARIABLE, OUTCOME_FILE, PROGRESS_FILE, Job, PortsJob
 
 Simulator = Literal["verilator", "icarus"]
 WAVE_SUFFIX = {"verilator": ".vcd", "icarus": ".fst"}
 """The format that cocotb has each simulator write."""
 
+_POLL_SECONDS = 0.1
 # Verilator optimises away all that is not named here.
 _VISIBLE = """`verilator_config
 public_flat_rw -module "{top}" -port "*"
@@ -61,9 +64,8 @@ def run_bench(
         else:
             build = _compile_icarus(verilog, top, bool(waves), work)
         (work / "job").write_bytes(pickle.dumps(job))
-        progress(step, 0, 0)
         # The runner exits or raises when a test fails; the results file says more than it does.
-        with contextlib.suppress(SystemExit, RuntimeError):
+        with _relaying(work, step, progress), contextlib.suppress(SystemExit, RuntimeError):
             runner = get_runner(simulator)
             runner.log.disabled = True
             runner.test(
@@ -87,6 +89,26 @@ def run_bench(
             if waves and waves.exists():
                 raise type(error)(f"{error}; the waveforms are in {waves}") from error
             raise
+
+
+@contextlib.contextmanager
+def _relaying(work: Path, step: str, progress: Progress) -> Iterator[None]:
+    """Passes on the progress that a bench leaves in its file."""
+    ended = threading.Event()
+
+    def relay() -> None:
+        while not ended.wait(_POLL_SECONDS):
+            with contextlib.suppress(OSError, ValueError):  # It is missing, or being written.
+                done, total = map(int, (work / PROGRESS_FILE).read_text().split())
+                progress(step, done, total)
+
+    progress(step, 0, 0)
+    (thread := threading.Thread(target=relay)).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
 
 
 def _compile_verilator(verilog: str, top: str, waves: bool, progress: Progress) -> Path:

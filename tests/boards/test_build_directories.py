@@ -90,6 +90,13 @@ def check_that_no_ecp5_ram_is_reset(directory):
     assert rams and all(ram["RSTA"] == ram["RSTB"] == ["0"] for ram in rams)
 
 
+def check_that_nextpnr_times_every_gowin_cell(directory):
+    cells = json.loads(gzip.decompress((directory / "netlist.json.gz").read_bytes()))["cells"]
+    kinds = {cell["type"] for cell in cells.values()}
+    assert "LUT4" in kinds and not any(re.match("LUT[123]|DP|RAM16", kind) for kind in kinds)
+
+
+@pytest.mark.thorough
 @pytest.mark.needs("fpga-icestorm")
 def test_an_ice40_build_recalls_like_the_model(tmp_path, capsys, monkeypatch, random_network):
     (old, _), directory = random_network(1, 16), tmp_path / "build"
@@ -107,6 +114,7 @@ def test_an_ice40_build_recalls_like_the_model(tmp_path, capsys, monkeypatch, ra
     assert "changed since" in error(capsys, "verify", save(tmp_path, old), "--build", directory)
 
 
+@pytest.mark.thorough
 @pytest.mark.needs("fpga-icestorm")
 def test_a_version_1_directory_still_patches_to_the_same_bytes(
     stored, tmp_path, capsys, monkeypatch
@@ -129,6 +137,7 @@ def test_a_version_1_directory_still_patches_to_the_same_bytes(
     assert "kept no netlist" in line and "build it again, or install" in line
 
 
+@pytest.mark.thorough
 def test_a_version_2_directory_patches_and_verifies(tmp_path, capsys, monkeypatch, random_network):
     shutil.unpack_archive(Path(__file__).parent / "data" / "icestick-v2.zip", tmp_path / "build")
     monkeypatch.setattr(readback, "_icebox", lambda: None)
@@ -153,10 +162,13 @@ def test_an_event_driven_core_that_does_not_fit_gives_way_to_a_row_tile(
     assert [bool(slices) for slices in tried] == [True, False, True]
 
 
+@pytest.mark.thorough
 def test_a_gowin_build_holds_its_weights_and_can_be_patched(tmp_path, capsys, random_network):
     (old, _), (new, _), directory = random_network(1, 12), random_network(2, 9), tmp_path / "build"
     flags = ["--neurons", "12", "--lanes", "2", "--slices", "1", "--weights", save(tmp_path, old)]
-    assert build(capsys, directory, "tangnano9k", *flags)["clock_mhz"] > 27
+    report = build(capsys, directory, "tangnano9k", *flags)
+    assert 27 < report["clock_mhz"] <= 0.8 * report["fmax_mhz"]
+    check_that_nextpnr_times_every_gowin_cell(directory)
     assert NETLIST_LEVEL in check_build_and_patch(capsys, directory, old, new)
     bslib.read_bitstream(tmp_path / "patched" / "ternfield.fs")  # Apicula checks every CRC.
     check_that_the_ram_is_the_bitstreams(capsys, directory, old)
@@ -175,8 +187,11 @@ def test_every_preset_passes_verify_after_build_and_after_patch(
     check_build_and_patch(capsys, tmp_path / "build", first, second)
     if BOARDS[board].family == "ecp5":
         check_that_no_ecp5_ram_is_reset(tmp_path / "build")
+    if BOARDS[board].family == "gowin":
+        check_that_nextpnr_times_every_gowin_cell(tmp_path / "build")
 
 
+@pytest.mark.thorough
 def test_an_ecp5_build_loads_and_patches_and_equals_a_rebuild(
     tmp_path, capsys, monkeypatch, random_network
 ):
@@ -207,6 +222,7 @@ def test_an_ecp5_build_loads_and_patches_and_equals_a_rebuild(
     check_that_the_ram_is_the_bitstreams(capsys, directory, network)
 
 
+@pytest.mark.thorough
 def test_a_patch_that_changes_nothing_is_noticed(
     stored, tmp_path, capsys, monkeypatch, random_network
 ):
@@ -253,6 +269,7 @@ def test_a_manifest_saved_by_an_editor(stored, encoding):
     assert read_build(stored) == before
 
 
+@pytest.mark.slow
 def test_a_missed_clock_is_an_error_that_keeps_the_old_build(stored, capsys):
     before = read_build(stored)
     line = error(capsys, "build", "--board", "icestick", "--clock-mhz", "240", "-o", stored)
@@ -261,6 +278,7 @@ def test_a_missed_clock_is_an_error_that_keeps_the_old_build(stored, capsys):
     assert (stored / "failed-build" / "place-and-route.log").is_file()
 
 
+@pytest.mark.slow
 def test_a_design_too_big_for_the_logic_is_an_error(tmp_path, capsys):
     line = error(
         capsys, "build", "--board", "icestick", "--neurons", "32", "--lanes", "4", "-o", tmp_path

@@ -40,6 +40,7 @@ def write_project(board, folder, *flags):
     return main(["build", "--board", board, "--project-only", "-o", str(folder), *flags])
 
 
+@pytest.mark.thorough
 def test_every_platform_gives_a_project_or_a_reason(no_verilog, tmp_path, capsys):
     entries = {entry.board: entry for entry in survey()}
     entries |= {board.platform: entries[name] for name, board in BOARDS.items()}
@@ -63,6 +64,7 @@ def test_every_platform_gives_a_project_or_a_reason(no_verilog, tmp_path, capsys
                 assert any("AX2" in text for text in texts) == bool(uart), name
 
 
+@pytest.mark.thorough
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize(
     ("board", "constraints", "script", "baud"),

@@ -26,6 +26,7 @@ def test_a_preset_is_planned_as_it_is_listed(board, preset):
     assert abs(plan.mhz * 1e6 / plan.divisor / plan.baud - 1) < 0.01
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("board", "preset"), [pair for pair in PRESETS if pair[0] != "tangnano9k"])
 def test_pll_settings_equal_those_of_the_chips_own_calculator(tmp_path, board, preset):
     pll = plan_build(BOARDS[board], preset=preset).pll
@@ -42,6 +43,7 @@ def test_pll_settings_equal_those_of_the_chips_own_calculator(tmp_path, board, p
     assert (pll.reference, pll.feedback, pll.output) == expected
 
 
+@pytest.mark.thorough
 def test_the_tang_nanos_pll_is_within_the_limits_of_apiculas_calculator(tmp_path):
     pll = plan_build(BOARDS["tangnano9k"]).pll
     command = [tool("gowin_pll"), "-d", "GW1NR-9 C6/I5", "-i", "27", "-o", str(pll.mhz)]
@@ -50,6 +52,7 @@ def test_the_tang_nanos_pll_is_within_the_limits_of_apiculas_calculator(tmp_path
     assert 400 < pll.mhz * pll.output < 1200
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("board", "primitive"),
     [

@@ -18,6 +18,8 @@ from ternfield.sim.benches.runner import run_bench
 from ternfield.sim.failure import BenchFailure
 from ternfield.sim.verify.benches import Check, core_check, design_checks, learning_check
 
+LEARNER = Geometry(20, 8, 8, learning=True)
+"""At this size most benches share one compiled model."""
 NON_DIVISORS = {2: 4, 16: 5, 32: 12, 100: 48, 128: 48, 256: 100}
 """Nothing below 2 fails to divide it, so that size gets two rows at once instead."""
 MATRIX = [
@@ -51,6 +53,14 @@ def name(value):
     return value.bench if isinstance(value, Check) else None
 
 
+@pytest.mark.parametrize("check", list(design_checks(LEARNER)), ids=name)
+def test_every_bench_on_verilator(check):
+    shown = []
+    check.run(progress=lambda _, done, total: shown.append(done))
+    assert max(shown) > 0 or check.bench not in ("core", "learning"), "a long bench shows progress"
+
+
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "geometry",
     [
@@ -64,6 +74,7 @@ def test_every_sweep_equals_the_model(geometry):
     core_check(geometry).run()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "geometry",
     [
@@ -91,6 +102,7 @@ def test_every_shape_of_the_datapath(geometry):
     core_check(geometry).run()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("board", "options"),
     [
@@ -108,13 +120,13 @@ def test_every_preset_at_full_size(board, options):
 
 
 LEARNING_SHAPES = [
-    Geometry(20, 8, 8, Ram(16, 256, huge=True), event_slices=1, learning=True),
     Geometry(37, 3, 36, Ram(9, 4), event_slices=2, learning=True),
     Geometry(18, 2, 72, event_slices=0, learning=True),
     Geometry(35, 6, 17, Ram(16, 16), event_slices=0, learning=True),
 ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "geometry",
     LEARNING_SHAPES
@@ -135,22 +147,20 @@ def test_every_learnt_weight_equals_the_model(geometry):
     learning_check(geometry).run()
 
 
-@pytest.mark.parametrize("check", list(design_checks(Geometry(32)))[1:], ids=name)
-def test_the_other_benches_on_verilator(check):
-    check.run()
-
-
+@pytest.mark.thorough
 @pytest.mark.parametrize("check", list(design_checks(Geometry(6, 4, 4, learning=True))), ids=name)
 @pytest.mark.needs("iverilog")
 def test_every_bench_on_icarus(check):
     check.run("icarus")
 
 
+@pytest.mark.thorough
 def test_axi_with_ports_narrower_than_a_word():
     geometry = Geometry(19, 3, 6)
     Check("axi", Job(geometry, cases.link_cases(19, 3)), "").run()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "geometry",
     [
@@ -168,6 +178,7 @@ def test_a_preloaded_core_recalls_with_no_load_and_can_be_reloaded(geometry, qui
     run_bench("ternfield.sim.benches.core", verilog, job, simulator=quick_simulator)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("module", "component", "old", "new", "symptom"),
     [
@@ -201,6 +212,7 @@ def test_a_broken_datapath_fails_the_bench(
         core_check(Geometry(6, 4, 6)).run(quick_simulator)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "simulator", ["verilator", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))]
 )

@@ -1,8 +1,11 @@
 import re
 
+import pytest
+
 from ternfield.cli.main import main
 
 
+@pytest.mark.thorough
 def test_the_demo_up_to_the_bitstream(tmp_path, capsys):
     assert main(["demo", "-o", str(tmp_path), "--no-bitstream"]) == 0
     table = re.findall(r"(\d+) of \d+ +(\d+)% +(\d+) of \d+ +(\d+) of", capsys.readouterr().out)
