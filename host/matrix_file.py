@@ -61,7 +61,7 @@ def _read_file(file: IO[bytes], suffix: str, note: Note) -> NDArray[np.float64]:
 
 def _from_text(text: Text, suffix: str, note: Note) -> NDArray[np.float64]:
     if looks_like_source(text.start):
-        arrays = read_source(text.whole(), ["weights", "W"], note)
+        arrays = read_source(text.whole(), ["weights", "W"], note, may_turn=True)
         if arrays.word_bits:
             raise InputError("it holds hex or binary words; write each weight as a plain number")
         return _from_arrays(arrays, note)

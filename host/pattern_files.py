@@ -306,7 +306,9 @@ def _read_text(text: Text, suffix: str, request: Request) -> Found:
         )
     alphabet = drawn_alphabet(start)
     if (not alphabet or re.search(r"""["']|[\[{] *-?\d""", start)) and looks_like_source(start):
-        arrays = read_source(text.whole(), request.wanted, request.note)
+        arrays = read_source(
+            text.whole(), request.wanted, request.note, may_turn=bool(request.shape)
+        )
         if suffix in _C_SUFFIXES and 0 < request.bits < max(map(np.size, arrays.arrays.values())):
             arrays.word_bits = 8  # a font in decimals, and no stack of grey pictures
         return read_arrays(arrays, request)

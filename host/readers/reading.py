@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ MAX_PATTERNS = 2**16
 MAX_CUES = 2**20
 MAX_BITS_IN_ALL = 2**27
 
+Array = NDArray[Any]
 Note = Callable[[str], None]
 
 

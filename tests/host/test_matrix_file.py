@@ -57,7 +57,7 @@ def test_every_form_gives_the_same_weights(tmp_path, text, note):
     [
         (words(6, "02x"), "w.txt", "hex word 3e is 62, or negative"),
         (words(8, "02x")[:-4], "w.txt", "24 hex words"),
-        ("W = [0 1; -2 0]';", "w.m", "W = .….'"),
+        ("W = fliplr([0 1; -2 0]);", "w.m", "W = fliplr"),
         ("00 12\n12 00\n", "w.mem", "decimal or hex"),
         ("@0 01 ff\n@8 ff 01\n", "w.mem", "line 2 jumps"),
         ("0110100110010110\n" * 16, "w.mem", "whole row"),

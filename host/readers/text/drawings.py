@@ -42,10 +42,10 @@ class Alphabet:
         meanings = zip((self.on, self.off), ("+1", "-1"), strict=True)
         return "read " + " and ".join(f"{mark!r} as {bit}" for mark, bit in meanings if mark)
 
-    def numbers(self, row: str, width: int) -> str:
+    def numbers(self, row: str, width: int) -> list[str]:
         """The row as a list of 1, -1 and ?, filled to `width` if spaces are the paper."""
         row = row.ljust(width) if self.off == " " else "".join(row.split())
-        return " ".join({self.on: "1", self.off: "-1"}.get(mark, mark) for mark in row)
+        return [{self.on: "1", self.off: "-1"}.get(mark, mark) for mark in row]
 
     def spells(self, line: str) -> bool:
         return not line.strip(f"{self.on}{self.off}?{_SPACERS}")

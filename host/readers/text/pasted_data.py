@@ -1,7 +1,7 @@
 """The data in pasted code, which is never run.
 
 Literal data is read. Whatever else touches it is carried out if it is in `_OPERATIONS`, and
-otherwise becomes that array's fault, which is raised unless the array is beside the point.
+otherwise becomes that array's fault, which is raised unless another array is the one to read.
 """
 
 import ast
@@ -9,10 +9,9 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 from ternfield.support.text import printable
@@ -20,110 +19,89 @@ from ternfield.support.text import printable
 from ..arrangement import is_picture_like
 from ..arrays import LABEL_KEYS
 from ..numpy_files import LoadedArrays
-from ..reading import Note, NothingToRead, listed
+from ..reading import Array, Note, NothingToRead
 from .source_code import Source
 
-_Array = NDArray[Any]
-_LABEL = re.compile(
-    r"^(?!__)(\w[\w .,:<>]*?)[ \t,]+(?=[\[({]|__)|(?<=[\d\]])(?:[ \t,]|->)+([^\W_]+)$|^- "
-)
-_ROW_INDEX = re.compile(r"[\[({](:, ?)*\s*(\w+)(, ?:)*[\])}]")
-_MODULES = ("np", "numpy", "jnp", "cp", "torch", "tf")
-_NO_COMMA = re.compile(r"(?<=[\w\])}])\s+(?=[\w\[({])|;")
-_IN_PLACE = re.compile(
-    r"(?:.*\b(?:shuffle|fill_diagonal|put|place|diag|dim)\(\s*|del )([\w.]+)"
+_LABEL = r"^(?!__)(\w[\w .,:<>]*?)[ \t,]+(?=[\[({]|__)|(?<=[\d\]])(?:[ \t,]|->)+([^\W_]+)$|^- "
+_ROW_INDEX = r"[\[({](:, ?)*\s*(\w+)(, ?:)*[\])}]"
+_NO_COMMA = r"(?<=[\w\])}])\s+(?=[\w\[({])|;"
+_IN_PLACE = (
+    r"(?:.*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del )([\w.]+)"
     r"|([\w.]+)(?:\[.*\])?\.(?:clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_)\("
 )
 
 
-def _kept(values: _Array, dtype: str = "", device: str = "") -> _Array | None:
+def _kept(values: Array, dtype: str = "", device: str = "") -> Array | None:
     kind = re.search(r"u?int\d*|bool", dtype)
     return None if kind and (values.astype(kind[0]) != values).any() else values
 
 
-def _matrix(values: _Array, nrow: int = -1, ncol: int = -1, byrow: bool = False) -> _Array:
+def _matrix(data: Array, nrow: int = -1, ncol: int = -1, byrow: bool = False) -> Array:
     """R's, which fills by column; or NumPy's, which is given no sides."""
-    return values.reshape((nrow, ncol), order="C" if byrow else "F") if nrow + ncol > -2 else values
+    return np.reshape(data, (nrow, ncol), order="C" if byrow else "F") if nrow + ncol > -2 else data
 
 
 _WRAPPERS = "array asarray mat stack tensor Tensor FloatTensor constant list bytes bytearray"
-_CONVERSIONS = "astype float double copy tolist strip split splitlines"
-_OPERATIONS: dict[str, Callable[..., _Array | None]] = {
-    **dict.fromkeys(f"{_WRAPPERS} {_CONVERSIONS}".split(), _kept),
-    **dict(flatten=np.ravel, ravel=np.ravel, reshape=np.ndarray.reshape, matrix=_matrix),
-    **dict(USub=np.negative, Sub=np.subtract, Mult=np.multiply, Div=np.divide),
-    **dict(Eq=np.equal, Gt=np.greater, where=np.where, vstack=np.vstack),
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(f"{_WRAPPERS} astype float double copy tolist strip splitlines".split(), _kept),
+    **dict(flatten=np.ravel, ravel=np.ravel, reshape=np.ndarray.reshape, matrix=_matrix, len=len),
+    **dict(USub=np.negative, Sub=np.subtract, Mult=np.multiply, Div=np.divide, sign=np.sign),
+    **dict(Eq=np.equal, Gt=np.greater, where=np.where, vstack=np.vstack, split=_kept),
 }
 
 
-class _Value(NamedTuple):
-    """With a `fault`, the array holds only the numbers that went into it."""
+def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool) -> LoadedArrays:
+    """The arrays in `text`, by name. One with a `wanted` name may be made from the others.
 
-    array: _Array
-    line: int
-    fault: str = ""
-
-
-def read_source(text: str, wanted: Sequence[str], note: Note) -> LoadedArrays:
-    """The arrays in `text`, by name. One with a `wanted` name may be made from the others."""
-    with warnings.catch_warnings(action="ignore"):
-        source = Source(text)
-        program = _Program(source.literals, wanted)
-        for statement in source.statements():
-            program.read(*statement)
-    found, names = program.found, {"names": program.names} if program.names else {}
-    rows = [(key, row) for key in found for row in found[key] if row.array.ndim]
-    keys, parts = [*zip(*sorted(rows, key=lambda row: row[1].line), strict=True)] or ((), ())
-    if 1 < len({*keys}) < len(keys) and {*keys}.isdisjoint(wanted) and not _joined(parts).fault:
-        found, names = {"": list(parts)}, {"labels": list(keys)}  # names that repeat are classes
-    arrays = _sound_arrays({key: _joined(found[key]) for key in found}, wanted, note)
-    for key, array in arrays.items():
-        if not found[key][0].array.ndim or (key in ("labels", "y") and array.ndim == 1):
-            arrays[key] = np.array([str(one).removesuffix(".0") for one in array.flat])
-        elif source.alphabet and len(rows) == 1 and array.ndim == 2 and key not in wanted:
-            arrays[key] = array[None] if is_picture_like(*array.shape) else array
-    skipped = "read the arrays as they are written, and skipped the text and code around them"
-    for said in source.alphabet and source.alphabet.meaning, source.doubt, skipped * program.skips:
-        if said:
-            note(said)
-    arrays |= {key: np.array(texts) for key, texts in names.items()}
+    A program may transpose patterns only to suit itself, so that is refused unless `may_turn`.
+    """
+    source = Source(text, note)
+    program = _Program(source.literals, wanted, may_turn)
+    for statement in source.statements():
+        program.read(*statement)
+    arrays = program.arrays(note)
+    if source.alphabet:
+        note(source.alphabet.meaning)
+        (key, rows), *others = arrays.items()
+        if not others and key not in wanted and rows.ndim == 2 and is_picture_like(*rows.shape):
+            arrays[key] = rows[None]
     return LoadedArrays(arrays, "code", word_bits=8 * source.has_words)
 
 
-def _sound_arrays(found: dict[str, _Value], wanted: Sequence[str], note: Note) -> dict[str, _Array]:
-    """A fault is beside the point if another array has the wanted name, or else is larger."""
-    arrays = {key: value.array for key, value in found.items() if not value.fault}
-    largest = max((one.size for one in arrays.values() if one.dtype.kind != "U"), default=0)
-    is_one_of_several = sum(one.size == largest for one in arrays.values()) > 1
-    chosen = next((key for key in wanted if key in found), None)
-    faulty = sorted(found.keys() - arrays.keys(), key=lambda key: (-found[key].array.size, key))
-    for key in faulty:
-        is_rival = is_one_of_several or found[key].array.size >= largest
-        if key == chosen or (chosen is None and is_rival):
-            raise InputError(found[key].fault)
-    if not largest:
-        raise NothingToRead("it holds no array whose values are written out")
-    if faulty:
-        note(f"skipped what is computed at line {listed(sorted(found[k].line for k in faulty))}")
-    return arrays
-
-
 class _Program:
-    """Takes the statements in turn. A name that is given several literals keeps them all.
+    """Takes the statements in turn. A name that is given several literals keeps them all."""
 
-    Attributes:
-        found: the data, by name. Arrays that are gathered into a list give way to that list.
-        names: those of the gathered arrays.
-        skips: there is code or text beside the data.
-    """
-
-    def __init__(self, literals: dict[str, _Array], wanted: Sequence[str]) -> None:
-        self._literals, self._wanted = literals, wanted
-        self._others: dict[str, list[_Value]] = {}  # computed from the data, or gathered
+    def __init__(self, literals: dict[str, Array], wanted: Sequence[str], may_turn: bool) -> None:
+        self._literals, self._wanted, self._may_turn = literals, wanted, may_turn
+        self._is_weights, self._skips, self._names = "weights" in wanted, False, list[str]()
+        self._known: dict[str, list[Array]] = {}
+        self._found: list[tuple[str, Array]] = []  # what may be read, in the file's order
+        self._faults: dict[str, tuple[int, str]] = {}  # with the count of values in the statement
+        self._constants: dict[str, Any] = {"F": False, "FALSE": False}
         self._loops: dict[str, str] = {}
-        self.found: dict[str, list[_Value]] = {}
-        self.names: list[str] = []
-        self.skips = False
+
+    def arrays(self, note: Note) -> dict[str, Array]:
+        """A fault is beside the point if another array has a wanted name, or is the largest."""
+        arrays = {key: _joined(self._known[key]) for key in dict(self._found)}
+        sizes = {key: one.size for key, one in arrays.items() if one.dtype.kind != "U"}
+        chosen = next((key for key in self._wanted if key in arrays or key in self._faults), None)
+        largest = max((sizes[key] for key in sizes.keys() - self._faults), default=1)
+        least = 1 if [*sizes.values()].count(largest) > 1 else largest
+        for key, (size, fault) in sorted(self._faults.items(), key=lambda item: -item[1][0]):
+            if key == chosen or (chosen is None and max(size, sizes.get(key, 0)) >= least):
+                raise InputError(fault)
+        if not sizes:
+            raise NothingToRead("it holds no array whose values are written out")
+        if self._skips:
+            note("read the arrays as they are written, and skipped the text and code around them")
+        keys, rows = ([pair[at] for pair in self._found if pair[1].ndim] for at in (0, 1))
+        if 1 < len({*keys}) < len(keys) and not chosen and len({*map(np.shape, rows)}) == 1:
+            return {"": np.array(rows), "labels": np.array(keys)}  # names that repeat are classes
+        for key in {"names", *LABEL_KEYS} & {*arrays}:
+            if not self._known[key][0].ndim or (key != "Y" and arrays[key].ndim == 1):
+                arrays[key] = np.array([str(one).removesuffix(".0") for one in arrays[key].flat])
+        arrays |= {"names": np.array(self._names)} if self._names else {}
+        return {key: array for key, array in arrays.items() if key not in self._faults}
 
     def read(self, line: int, target: str, sign: str, text: str) -> None:
         self._line, self._code = line, f"{target} {sign} {text}"
@@ -133,103 +111,98 @@ class _Program:
         words, index = re.findall(r"[\w.$]+", head), target[len(head) :]
         key = target if sign == ":" else "".join(words[-1:])
         is_whole = sign == ":" or (sign in "= <-" and (words[1:] or index[:1] in ":"))
-        row = _ROW_INDEX.fullmatch(index) if not is_whole and "__" in text else None
+        row = re.fullmatch(_ROW_INDEX, index) if not is_whole and "__" in text else None
+        step = int(row[2][:9]) - len(self._known.get(key, [])) if row and row[2].isdecimal() else 0
+        owner = self._loops.get(key, key)
+        is_next_row = row and step in (0, 1) and not (row[1] and self._is_weights)
+        is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
         if loop := re.fullmatch(r"for (\w+) in (.+)", text):
             self._loops[loop[1]] = loop[2]
         elif mask := re.fullmatch(rf"[\[(]({re.escape(key)} *==.*)[\])]", index):
             text = f"where({mask[1]},{text},{key})"
         elif added := re.fullmatch(r"(?s)([\w.]+)\.append\(\s*(.*)\)", text):
             key, text = added.groups()
-        elif in_place := _IN_PLACE.match(target or text):
-            return self._spoil(in_place[1] or in_place[2])
-        elif row and (not row[2].isdecimal() or int(row[2][:9]) - len(self._parts(key)) in (0, 1)):
-            text = f"transpose({text})" if index.count(":") == 1 and row[1] else text
-        elif not is_whole and (row or self._parts(self._loops.get(key, key))):
-            return self._spoil(key)
+        elif in_place := re.match(_IN_PLACE, target or text):
+            key = in_place[1] or in_place[2]
+            text = f"~{key}"  # no operation of ours, so it becomes the array's fault
+        elif is_rival if is_whole else not is_next_row and (row or owner in self._known):
+            key, text = owner, f"~{owner},{text}"
         elif not target:
-            key = next((one[1] or one[2] or "" for one in [*_LABEL.finditer(text)][::-1]), "")
-            text = _LABEL.sub(" ", text).strip()
-        elif key in self._wanted and key in self.found and sign != ":" and key not in text:
-            return self._spoil(key)
+            key = next((one[1] or one[2] or "" for one in [*re.finditer(_LABEL, text)][::-1]), "")
+            text = re.sub(_LABEL, " ", text).strip()
         self._sides = [int(side or -1) for side in re.findall(r"\[(\d{0,9})\]", index)]
-        python = _NO_COMMA.sub(",", text).replace("\r", " ").replace("'", ".transpose()")
-        try:
+        python = re.sub(_NO_COMMA, ",", text).replace("\r", " ").replace("'", ".T")
+        errors = SyntaxError, MemoryError, RecursionError, ValueError
+        with suppress(*errors), warnings.catch_warnings(action="ignore"):
             return self._define(key, ast.parse(python.replace("#", "!"), mode="eval").body)
-        except (SyntaxError, MemoryError, RecursionError, ValueError):
-            return self._assign(key, ast.Name(text))
-
-    def _spoil(self, key: str) -> None:
-        parts = self._parts(self._loops.get(key, key)) or self.found.setdefault(key, [])
-        parts[:] = [_joined(parts or [_Value(np.empty(0), self._line)])._replace(fault=self._fault)]
+        self._assign(key, ast.Name(text))
 
     def _define(self, key: str, node: ast.expr) -> None:
         """Look inside dictionaries, lists of them, and a call whose result is not used."""
         key = str(self._literals.get(key, key))
-        key += "s" * (key in ("name", "label"))
         match node:
             case ast.Dict(names, items):
-                keys = [ast.unparse(name or item) for name, item in zip(names, items, strict=True)]
-                with suppress(InputError):
-                    if key in self._wanted and items[1:] and _checked(self._values(items)).ndim > 1:
-                        self._assign(key, ast.List(items))
-                        self.names = [str(self._literals.get(name, name)) for name in keys]
-                        return
-                for name, item in zip(keys, items, strict=True):
-                    self._define(name, item)
+                keys = [ast.unparse(name or ast.Name("")) for name in names]
+                if key in self._wanted and items[1:] and np.ndim(self._option(ast.List(items))) > 1:
+                    self._names = [str(self._literals.get(name, name)) for name in keys]
+                    return self._assign(key, ast.List(items))
+                inside = list(zip(keys, items, strict=True))
             case ast.Call(ast.Name("list" | "dict"), [], fields):
-                for field in fields:
-                    self._define(str(field.arg), field.value)
+                inside = [(str(field.arg), field.value) for field in fields]
             case ast.List(items) | ast.Tuple(items) if ast.Dict in map(type, items):
-                for item in items:
-                    self._define(key, item)
+                inside = [("", item) for item in items]
             case ast.Call(ast.Attribute(attr="train" | "fit" | "store"), [item]) if not key:
-                self._define(key, item)
+                inside = [(self._wanted[0] * isinstance(item, ast.List), item)]
             case _:
-                self._assign(key, node)
+                return self._assign(key + "s" * (key in ("name", "label")), node)
+        for name, item in inside:
+            self._define(name, item)
 
     def _assign(self, key: str, node: ast.expr) -> None:
-        sources = self._sources(node)
+        code, is_added = ast.unparse(node), ".append(" in self._code
+        dotted = re.findall(r"[\w.]+", code)  # a name in R may hold dots
+        words = [word if word in self._known else word.split(".")[0] for word in dotted]
+        sources = [word for word in words if word in self._known or word in self._faults]
         try:
-            value = _Value(self._array(node), self._line)
-            with suppress(ValueError):
-                if value.array.ndim == 1 < len(self._sides):  # as declared in C
-                    value = value._replace(array=value.array.reshape(self._sides))
+            value = self._array(node)
+            with suppress(ValueError):  # to the sides that C declares
+                value = value.reshape(self._sides) if value.ndim == 1 < len(self._sides) else value
+            # A change may stand in a branch or a loop, so it must not alter a bit.
+            if key in sources and not np.array_equal(self._value(key).flat > 0, value.flat > 0):
+                raise InputError(self._fault)
+            if not value.ndim and key not in ("names", *LABEL_KEYS):
+                return self._constants.update({key: self._option(node)})
+            self._known[key] = [] if sources and not is_added else self._known.get(key, [])
+            self._append(self._known[key], value)
         except InputError as error:
-            self.skips = True
-            used = map(self._literals.get, re.findall(r"__\d+", ast.unparse(node)))
-            size = sum(one.size for one in used if one is not None and one.ndim)
-            if not sources and size < (3 if isinstance(node, ast.Call) else 1):
-                is_lost = ".append(" in self._code and key in self.found
-                return self._spoil(key) if is_lost else None  # else at most an option, as (8, 8)
-            value = _Value(np.empty(size, bool), self._line, str(error))
-        is_list = not value.fault and 1 < len(sources) == len(np.atleast_1d(value.array))
-        if key in sources:  # perhaps in a branch or a loop, so it must not alter a bit
-            before = _joined(self._parts(key)).array
-            if value.fault or not np.array_equal(before.ravel() > 0, value.array.ravel() > 0):
-                return self._spoil(key)
-            self._parts(key)[:] = [value]
-        elif not sources or key in self._wanted or (key and is_list and not self.names):
-            self.names = sources if is_list else self.names
-            self._others |= {name: self.found.pop(name) for name in {*sources} & {*self.found}}
-            if value.array.ndim or key in ("names", *LABEL_KEYS):
-                self.found.setdefault(key, []).append(value)
-        else:
-            self._others[key], self.skips = [value], True
+            used = [self._literals[word] for word in words if word in self._literals]
+            size, self._skips = sum(one.size for one in used if one.ndim), True
+            size *= size > 2 or not isinstance(node, ast.Call)  # else an option, such as (8, 8)
+            is_touched = size or (key and sources) or (is_added and key in self._known)
+            if is_touched and size > self._faults.get(key, [-1])[0]:
+                self._faults[key] = size, str(error)
+            return
+        is_list = 1 < len(sources) == len(np.atleast_1d(value))
+        if not sources or key in self._wanted or (key and is_list and not self._names):
+            if sources and key not in sources:  # they give way to what is made of them
+                self._found = [pair for pair in self._found if pair[0] not in sources]
+                self._names = sources if is_list else self._names * (not is_added)
+            self._found.append((key, value))
 
-    def _array(self, node: ast.expr, *, in_sum: bool = False) -> _Array:
+    def _array(self, node: ast.expr, *, in_sum: bool = False) -> Array:
         name, given, options = "", [], list[ast.keyword]()
+        stacks = ("rbind", "list") if self._is_weights else ("rbind", "list", "cbind")
         match node:
             case ast.Constant(int() | float() as number) if abs(number) < 2**53:
                 return np.array(float(number))
             case ast.Name(word) if word in self._literals:
                 return self._literals[word]
-            case ast.Name() | ast.Attribute() if self._parts(word := ast.unparse(node)):
-                return _checked(self._parts(word))
+            case ast.Name() | ast.Attribute() if (word := ast.unparse(node)) in self._known:
+                return self._value(word)
             case ast.List(items) | ast.Tuple(items) | ast.Set(items) if items:
                 return self._stacked(items)
-            case ast.Call(ast.Name("rbind" | "list" | "cbind" as name), [_, _, *_] as items, []):
-                if name != "cbind" or "weights" not in self._wanted:
-                    return self._stacked(items)
+            case ast.Call(ast.Name(word), [_, _, *_] as items, []) if word in stacks:
+                return self._stacked(items)
             case ast.UnaryOp(sign, operand):
                 name, given = type(sign).__name__, [self._array(operand)]
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
@@ -242,7 +215,8 @@ class _Program:
                 given = [self._array(owner)]
             case ast.Call(ast.Name(name) | ast.Attribute(attr=name) as function, items, options):
                 if isinstance(function, ast.Attribute):
-                    items = [function.value] * (ast.unparse(function.value) not in _MODULES) + items
+                    is_module = ast.unparse(function.value) in ("np", "numpy", "jnp", "torch", "tf")
+                    items = items if is_module else [function.value, *items]
                 elif name == "reshape":
                     name = ""  # MATLAB's fills by column, and NumPy's by row
                 given = [*map(self._array, items[:1]), *map(self._option, items[1:])]
@@ -253,40 +227,40 @@ class _Program:
                 return np.asarray(result)
         raise InputError(self._fault)
 
-    def _values(self, items: list[ast.expr]) -> list[_Value]:
-        return [_Value(self._array(item), self._line) for item in items]
+    def _value(self, key: str) -> Array:
+        if key in self._faults:
+            raise InputError(self._faults[key][1])
+        return _joined(self._known[key])
 
-    def _stacked(self, items: list[ast.expr]) -> _Array:
+    def _stacked(self, items: list[ast.expr]) -> Array:
         """Or, of a pair such as ("T", [1, 0, 1]), the values."""
-        parts = self._values(items)
-        if len(parts) == 2 and (parts[0].array.ndim == 0) != (parts[1].array.ndim == 0):
-            label, values = sorted(parts, key=lambda part: part.array.ndim)
-            self.found.setdefault("labels", []).append(label)
-            return values.array
-        return _checked(parts)
+        values, parts = [*map(self._array, items)], list[Array]()
+        if len(values) == 2 and (values[0].ndim == 0) != (values[1].ndim == 0):
+            label, pattern = sorted(values, key=np.ndim)
+            self._known.setdefault("labels", []).append(label)
+            self._found.append(("labels", label))
+            return pattern
+        for value in values:
+            self._append(parts, value)
+        return _joined(parts)
 
-    def _turned(self, values: _Array) -> _Array | None:
-        """Only if that changes nothing: a program may turn its patterns into columns for itself."""
-        is_one_pattern = values.ndim == 1 and "weights" not in self._wanted
-        return (
-            values if is_one_pattern or (values.ndim == 2 and (values == values.T).all()) else None
-        )
+    def _append(self, parts: list[Array], value: Array) -> None:
+        if parts and value.shape != parts[0].shape:
+            size, first = ("x".join(map(str, one.shape[::-1])) or "1" for one in (value, parts[0]))
+            item = f"at line {self._line}, item {len(parts) + 1}"
+            raise InputError(f"{item} has {size} values, but item 1 has {first}")
+        parts.append(value)
+
+    def _turned(self, values: Array) -> Array | None:
+        is_sure = self._may_turn if values.ndim == 2 else values.ndim == 1 and not self._is_weights
+        return values.T if is_sure else None
 
     def _option(self, node: ast.expr) -> Any:
         """Whole numbers, such as sides; or else the text, as of a type."""
         with suppress(TypeError, ValueError):
-            if not ((values := self._array(node)) % 1).any():
-                return values.astype(int).tolist()
-        return {"F": False, "FALSE": False}.get(text := ast.unparse(node), text)
-
-    def _parts(self, key: str) -> list[_Value]:
-        return self.found.get(key) or self._others.get(key, [])
-
-    def _sources(self, node: ast.expr) -> list[str]:
-        """The names of data in it, which in R may hold dots."""
-        dotted = re.findall(r"[\w.]+", ast.unparse(node))
-        words = [word if self._parts(word) else word.split(".")[0] for word in dotted]
-        return [word for word in words if any(one.array.ndim for one in self._parts(word)[:1])]
+            values = self._array(node)
+            return values if (values % 1).any() else values.astype(int).tolist()
+        return self._constants.get(text := ast.unparse(node), text)
 
     @property
     def _fault(self) -> str:
@@ -299,18 +273,5 @@ class _Program:
         return f"line {self._line} holds {shown!r}, but code is never run; write out the values"
 
 
-def _joined(parts: Sequence[_Value]) -> _Value:
-    """Several values as one, with an axis more."""
-    first, fault = parts[0], next((part.fault for part in parts if part.fault), "")
-    if odd := next((part for part in parts if part.array.shape != first.array.shape), None):
-        size, other = ("x".join(map(str, one.array.shape[::-1])) or "1" for one in (odd, first))
-        fault = fault or f"line {odd.line} has {size} values, but line {first.line} has {other}"
-        return _Value(np.empty(sum(part.array.size for part in parts), bool), first.line, fault)
-    return _Value(np.array([one.array for one in parts]), first.line, fault) if parts[1:] else first
-
-
-def _checked(parts: Sequence[_Value]) -> _Array:
-    array, _, fault = _joined(parts)
-    if fault:
-        raise InputError(fault)
-    return array
+def _joined(parts: list[Array]) -> Array:
+    return np.array(parts) if len(parts) > 1 else parts[0]
