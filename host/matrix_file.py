@@ -17,11 +17,11 @@ from ternfield.support.text import printable
 
 from .readers.formats import arrays_in
 from .readers.numpy_files import Arrays
-from .readers.opening import MAX_FILE_BYTES, opened
+from .readers.opening import opened
 from .readers.reading import Note, ignore, listed, numbered
 from .readers.text.cells import Row, counts_up, number, split_rows
 from .readers.text.lines import Text
-from .readers.text.memory_words import looks_like_words, read_words
+from .readers.text.memory_words import read_weight_words
 from .readers.text.pasted_data import read_source
 from .readers.text.source_code import looks_like_source
 
@@ -65,10 +65,8 @@ def _from_text(text: Text, suffix: str, note: Note) -> NDArray[np.float64]:
         if arrays.word_bits:
             raise InputError("it holds hex or binary words; write each weight as a plain number")
         return _from_arrays(arrays, note)
-    if looks_like_words(text.start, suffix):
-        words = read_words(text.whole(), suffix, note)
-        if words is not None:
-            return words
+    if (words := read_weight_words(text, suffix, note)) is not None:
+        return words
     rows: list[Row] = []
     cells = 0
     for row in split_rows(text.lines(), note, wide=True):
@@ -112,7 +110,7 @@ def _from_arrays(arrays: Arrays, note: Note) -> NDArray[np.float64]:
     _check_shape(shape)
     if dtype.kind not in "biuf":
         raise InputError(f"the weights must be real numbers, not {dtype}")
-    matrix = arrays.read(keys[0], MAX_FILE_BYTES).astype(np.float64).reshape(shape)
+    matrix = arrays.read(keys[0]).astype(np.float64).reshape(shape)
     for row, column in np.argwhere(~np.isfinite(matrix))[:1]:
         raise InputError(f"element [{row}, {column}] is {matrix[row, column]}, not a finite number")
     if others := [name for name in arrays.names if name != keys[0]]:

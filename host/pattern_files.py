@@ -25,7 +25,7 @@ from .readers.folders import read_folder
 from .readers.formats import arrays_in, is_image
 from .readers.idx_files import IdxFile
 from .readers.numpy_files import Arrays
-from .readers.opening import MAX_FILE_BYTES, opened
+from .readers.opening import opened
 from .readers.reading import MAX_CUES, Found, NothingToRead, Request, describe, ignore
 from .readers.text.drawings import drawn_alphabet, read_drawings
 from .readers.text.lines import Text
@@ -259,7 +259,7 @@ class _Collection:
 def _idx_labels(file: IdxFile) -> list[str]:
     if file.shape[0] > MAX_CUES:
         raise InputError(f"this is past the limit of {MAX_CUES:,} labels")
-    return list(map(str, file.read("", MAX_FILE_BYTES).tolist()))
+    return list(map(str, file.read("").tolist()))
 
 
 def _labels_beside(pictures: Path) -> Path | None:

@@ -2,33 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple, Self
 
 from ternfield.golden.network import MAX_NEURONS
 from ternfield.support.errors import InputError
 from ternfield.support.text import counted
 
-from .reading import Request, describe, listed
+from .reading import Array, Request, describe, listed
 
 _WIDEST_GRID = 32
 
 
 class Arrangement(NamedTuple):
-    """One reading of a file's values.
+    """One reading of a file's values."""
 
-    Attributes:
-        shape: (count, bits) or (count, height, width).
-        counted_last: the file's last axis counts the patterns, as when each is a column.
-        across: the pictures are tiles, so many side by side.
-    """
+    shape: tuple[int, ...]  # (count, bits) or (count, height, width)
+    counted_last: bool = False  # the file's last axis counts the patterns, as when each is a column
+    across: int = 1  # the pictures are tiles, so many side by side
 
-    shape: tuple[int, ...]
-    counted_last: bool = False
-    across: int = 1
+    def checked(self, request: Request) -> Self:
+        request.check_amount(self.shape[0], math.prod(self.shape[1:]))
+        return self
 
-    def apply(self, values: NDArray[Any]) -> NDArray[Any]:
+    def apply(self, values: Array) -> Array:
         if self.across > 1:
             values = values.reshape(-1, self.shape[1], self.across, self.shape[2]).swapaxes(1, 2)
         in_order = values.reshape(-1, self.shape[0]).T if self.counted_last else values
@@ -42,41 +38,28 @@ def arrange_array(shape: tuple[int, ...], request: Request, *, from_matlab: bool
     if len(shape) not in (1, 2, 3) or not math.prod(shape):
         is_colour = len(shape) == 4 and {shape[1], shape[3]} & {3, 4}
         hint = "; if these are colour pictures, average the channels" if is_colour else ""
-        raise InputError(
-            f"the array must have the shape (P, N) or (P, height, width), not {shape}{hint}"
-        )
+        raise InputError(f"the shape must be (P, N) or (P, height, width), not {shape}{hint}")
     if len(shape) == 3:
-        return _checked(_stack(shape, request, from_matlab), request)
+        return _stack(shape, request, from_matlab).checked(request)
     return arrange_rows(math.prod(shape[:-1]), shape[-1], request)
 
 
 def arrange_rows(
-    rows: int,
-    width: int,
-    request: Request,
-    *,
-    blocks: Sequence[int] = (),
-    labelled: bool = False,
-    row: str = "each row",
+    rows: int, width: int, request: Request, blocks: Sequence[int] = (), *, labelled: bool = False
 ) -> Arrangement:
-    """The reading of a table.
+    """The reading of a table, which blank lines part into `blocks` of so many rows.
 
-    Args:
-        blocks: the heights of the parts that blank lines make.
-        labelled: each row has a label, so it is no row of a grid unless the size says so.
-        row: names a row in a message.
+    Rows that are `labelled` are no rows of a grid, unless the size says so.
     """
     blocks = blocks if len(blocks) > 1 and max(blocks) > 1 else ()
     if request.tiles:
         return arrange_tiles(rows, width, request)
     if request.shape:
-        return _checked(_to_size(rows, width, blocks, request, row), request)
+        return _to_size(rows, width, blocks, request).checked(request)
     if len(set(blocks)) == 1 and is_picture_like(blocks[0], width) and not labelled:
-        request.note(
-            f"read each block of {blocks[0]} rows as one picture; "
-            f"if each row is a pattern, give --size {width}x1"
-        )
-        return _checked(Arrangement((len(blocks), blocks[0], width)), request)
+        doubt = f"if each row is a pattern, give --size {width}x1"
+        request.note(f"read each block of {blocks[0]} rows as one picture; {doubt}")
+        return Arrangement((len(blocks), blocks[0], width)).checked(request)
     request.check_amount(rows, width)
     if not labelled and (doubt := _other_readings(rows, width, blocks)):
         request.note(f"read one pattern a row, {rows:,} of {width} bits; {doubt}")
@@ -88,12 +71,7 @@ def arrange_tiles(height: int, width: int, request: Request) -> Arrangement:
     if down * across * request.bits != height * width:
         raise InputError(f"tiles of {describe(request.shape)} do not fill its {width}x{height}")
     request.note(f"cut it into tiles, {across} across and {down} down, and read them row by row")
-    return _checked(Arrangement((down * across, *request.shape), across=across), request)
-
-
-def _checked(arrangement: Arrangement, request: Request) -> Arrangement:
-    request.check_amount(arrangement.shape[0], math.prod(arrangement.shape[1:]))
-    return arrangement
+    return Arrangement((down * across, *request.shape), across=across).checked(request)
 
 
 def is_picture_like(height: int, width: int) -> bool:
@@ -112,9 +90,7 @@ def _other_readings(rows: int, width: int, blocks: Sequence[int]) -> str:
     return ""
 
 
-def _to_size(
-    rows: int, width: int, blocks: Sequence[int], request: Request, row: str
-) -> Arrangement:
+def _to_size(rows: int, width: int, blocks: Sequence[int], request: Request) -> Arrangement:
     if request.is_one_picture((rows, width)):
         return Arrangement((1, rows, width))
     if width == request.bits:
@@ -123,48 +99,31 @@ def _to_size(
         return Arrangement((rows, width))
     if len(set(blocks)) == 1 and request.is_one_picture((blocks[0], width)):
         return Arrangement((len(blocks), blocks[0], width))
-    readings = _readings(rows, width, blocks, request.shape) if len(request.shape) == 2 else {}
-    if len(readings) > 1:
-        raise InputError(
-            f"it could hold {' or '.join(readings)}; leave a blank line between grids, "
-            "or write each pattern as one row"
-        )
-    if not readings:
-        raise InputError(f"{row} has {width} values, but {_misfit(rows, width, request)}")
-    ((words, arrangement),) = readings.items()
-    if arrangement.shape[0] > 1:
-        request.note(f"read it as {words}")
-    return arrangement
-
-
-def _readings(
-    rows: int, width: int, blocks: Sequence[int], shape: tuple[int, ...]
-) -> dict[str, Arrangement]:
-    bits = math.prod(shape)
-    count, left_over = divmod(rows * width, bits)
-    if width in (1, shape[1]) and any(block * width % bits for block in blocks):
-        raise InputError(
-            f"its blocks have {listed(blocks)} rows, but a picture has {bits // width}"
-        )
-    if left_over:
-        return {}
+    count, left_over = divmod(rows * width, request.bits)
+    is_picture = len(request.shape) == 2
+    is_grid = is_picture and width == request.shape[1]
+    if is_picture and (is_grid or width == 1) and any(one * width % request.bits for one in blocks):
+        height = request.bits // width
+        raise InputError(f"its blocks have {listed(blocks)} rows, but a picture has {height}")
+    if left_over or not is_picture or not (is_grid or 1 in (rows, width) or rows == request.bits):
+        raise InputError(f"each row has {width} values, but {_misfit(rows, width, request)}")
+    grids, columns = counted(count, "stacked grid"), f"{count} patterns, one in each column"
+    shape: tuple[int, ...]
     if 1 in (rows, width):
-        return {f"{counted(count, 'picture')} in one long line": Arrangement((count, bits))}
-    readings = {}
-    if width == shape[1]:
-        readings[counted(count, "stacked grid")] = Arrangement((count, *shape))
-    if rows == bits:
-        readings[f"{count} patterns, one in each column"] = Arrangement((count, bits), True)
-    return readings
+        words, shape = f"{counted(count, 'picture')} in one long line", (request.bits,)
+    elif is_grid and rows == request.bits:
+        remedy = "leave a blank line between grids, or write each pattern as one row"
+        raise InputError(f"it could hold {grids} or {columns}; {remedy}")
+    else:
+        words, shape = (grids, request.shape) if is_grid else (columns, (request.bits,))
+    if count > 1:
+        request.note(f"read it as {words}")
+    return Arrangement((count, *shape), counted_last=words == columns)
 
 
 def _misfit(rows: int, width: int, request: Request) -> str:
-    if request.cues:
-        wanted = f"the network has {request.bits} neurons"
-    else:
-        wanted = (
-            f"--size {describe(request.shape)}, which rescales only images, needs {request.bits}"
-        )
+    size = f"--size {describe(request.shape)}, which rescales only images, needs {request.bits}"
+    wanted = f"the network has {request.bits} neurons" if request.cues else size
     if len(request.shape) == 2 and width == request.shape[1]:
         wanted += f", and grids of {request.shape[0]} rows cannot make {rows:,}"
         return wanted + "; if each value is a byte of pixels, give --packed msb" * (width % 8 == 0)
@@ -176,11 +135,8 @@ def _misfit(rows: int, width: int, request: Request) -> str:
 
 
 def _stack(shape: tuple[int, ...], request: Request, from_matlab: bool) -> Arrangement:
-    first = Arrangement(shape)
-    last = Arrangement((shape[2], *shape[:2]), counted_last=True)
-    as_first, as_last = (
-        f"{counted(one.shape[0], 'picture')} of {describe(one.shape[1:])}" for one in (first, last)
-    )
+    as_first = f"{counted(shape[0], 'picture')} of {describe(shape[1:])}"
+    as_last = f"{counted(shape[2], 'picture')} of {describe(shape[:2])}"
     may_be_colour = shape[2] == 3 or shape[2] == 4 < min(shape[:2])
     if len(request.shape) == 2:
         fits_first, fits_last = shape[1:] == request.shape, shape[:2] == request.shape
@@ -194,14 +150,12 @@ def _stack(shape: tuple[int, ...], request: Request, from_matlab: bool) -> Arran
         raise InputError(f"it could hold {as_first}, or {as_last} along its last axis; {remedy}")
     if fits_last and not fits_first:
         if may_be_colour and not from_matlab:
-            raise InputError(
-                f"it could hold one colour picture or {as_last}; save a colour picture as PNG, "
-                "and a stack as (P, height, width)"
-            )
+            remedy = "save a colour picture as PNG, and a stack as (P, height, width)"
+            raise InputError(f"it could hold one colour picture or {as_last}; {remedy}")
         request.note(f"read it as {as_last} along its last axis")
-        return last
+        return Arrangement((shape[2], *shape[:2]), counted_last=True)
     if not request.shape and may_be_colour:
         request.note(f"read it as {as_first}; if it is one colour picture, save it as PNG")
     elif not request.shape and shape[0] == shape[1] != shape[2]:
         request.note(f"read it as {as_first}; if it holds {as_last}, give --size {shape[0]}")
-    return first
+    return Arrangement(shape)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.host.network_file import network_in
 from ternfield.support.errors import InputError
@@ -17,13 +16,12 @@ from .arrangement import arrange_array
 from .columns import note_one_hot_columns, one_hot_labels, pick_columns, refuse_columns
 from .levels import NOT_BITS, to_bits
 from .numpy_files import Arrays
-from .opening import MAX_FILE_BYTES
 from .packed import unpack
-from .reading import Found, NothingToRead, Request, ignore, listed
+from .reading import Array, Bits, Found, NothingToRead, Request, ignore, listed
 
 _NAME_KEYS = ("names", "labels")
 LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
-_Shapes = dict[str, tuple[int, ...]]
+_Shape = tuple[int, ...]
 
 
 def read_arrays(arrays: Arrays, request: Request) -> Found:
@@ -60,11 +58,10 @@ def _stored_patterns(arrays: Arrays, request: Request) -> Found:
     return Found(network.patterns.reshape(-1, *shape), network.names)
 
 
-def _pattern_keys(arrays: Arrays, shapes: _Shapes, request: Request) -> list[str]:
+def _pattern_keys(arrays: Arrays, shapes: dict[str, _Shape], request: Request) -> list[str]:
     """The one array that holds all the patterns, or the several that hold one each."""
-    for key in request.wanted:
-        if key in shapes:
-            return [key]
+    if named := [key for key in request.wanted if key in shapes]:
+        return named[:1]
     keys = [key for key in shapes if shapes[key] and arrays.header(key)[1].kind not in "SU"]
     if len({shapes[key] for key in keys}) > 1:
         keys = [key for key in keys if key not in (*_NAME_KEYS, *LABEL_KEYS)]
@@ -73,10 +70,8 @@ def _pattern_keys(arrays: Arrays, shapes: _Shapes, request: Request) -> list[str
         return tables or list(shapes)
     if len({shapes[key] for key in keys}) != 1 or len(shapes[keys[0]]) > 2:
         held = listed([repr(key) for key in shapes])
-        raise InputError(
-            f"it holds the arrays {held}; name the one to read 'patterns', "
-            "or give them all one shape"
-        )
+        remedy = "name the one to read 'patterns', or give them all one shape"
+        raise InputError(f"it holds the arrays {held}; {remedy}")
     return keys
 
 
@@ -106,24 +101,22 @@ def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:
     return Found(bits, keys if len(keys) > 1 else labels, labels)
 
 
-def _unpacked(
-    arrays: Arrays, keys: list[str], shape: tuple[int, ...], request: Request
-) -> NDArray[np.int8] | None:
+def _unpacked(arrays: Arrays, keys: list[str], shape: _Shape, request: Request) -> Bits | None:
     are_words = arrays.word_bits or request.packed
-    if request.packed == "no" or request.columns or request.tiles:
-        return None
-    if not are_words and request.bits in (0, math.prod(shape[1:])):
+    are_pixels = request.packed == "no" or request.columns or request.tiles
+    if are_pixels or (not are_words and request.bits in (0, math.prod(shape[1:]))):
         return None
     if not request.shape:
         raise InputError("it holds packed words; give the pictures' size with --size WIDTHxHEIGHT")
     fit, quiet = False, replace(request, note=ignore)
     with suppress(InputError):
-        fit = bool(arrange_array(shape, quiet, from_matlab=arrays.origin == "matlab"))
+        pixels = arrange_array(shape, quiet, from_matlab=arrays.origin == "matlab")
+        fit = math.prod(pixels.shape[1:]) == request.bits
     return unpack(_numbers(arrays, keys, request), arrays.word_bits, request, fit_as_pixels=fit)
 
 
-def _numbers(arrays: Arrays, keys: list[str], request: Request) -> NDArray[Any]:
-    parts = [arrays.read(key, MAX_FILE_BYTES) for key in keys]
+def _numbers(arrays: Arrays, keys: list[str], request: Request) -> Array:
+    parts = [arrays.read(key) for key in keys]
     for key, array in zip(keys, parts, strict=True):
         if array.dtype.kind not in "biufO":
             raise InputError(f"{key or 'the array'} must hold real numbers, not {array.dtype}")
@@ -139,9 +132,10 @@ def _one_each(arrays: Arrays, keys: list[str], count: int) -> tuple[str | None, 
     for key in keys:
         shape = arrays.header(key)[0]
         if shape in ((count,), (count, 1), (1, count)) or (count == 1 and not shape):
-            return key, [_text(item) for item in arrays.read(key, MAX_FILE_BYTES).ravel().tolist()]
+            items = arrays.read(key).ravel().tolist()
+            return key, [str(x, errors="replace") if type(x) is bytes else str(x) for x in items]
         if len(shape) == 2 and count in shape and arrays.header(key)[1].kind in "biuf":
-            table = arrays.read(key, MAX_FILE_BYTES)
+            table = arrays.read(key)
             if labels := one_hot_labels(table if shape[0] == count else table.T):
                 return key, labels
     return None, []
@@ -149,7 +143,3 @@ def _one_each(arrays: Arrays, keys: list[str], count: int) -> tuple[str | None, 
 
 def _place(key: str, at: Sequence[Any]) -> str:
     return f"{printable(key) or 'element '}{[int(side) for side in at]}"
-
-
-def _text(name: object) -> str:
-    return name.decode(errors="replace") if isinstance(name, bytes) else str(name)

@@ -2,17 +2,14 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-_Grey = NDArray[np.float64]
+from .reading import Array, Mask
 
-_FLAT = 0.002
-"""A 3×3 area that spans less of the picture's range than this has one colour."""
-_NEAR = 0.12
-"""The radius of a pixel's surroundings, as a share of the picture's side."""
+_FLAT = 0.002  # a 3×3 area that spans less of the picture's range than this has one colour
+_NEAR = 0.12  # the radius of a pixel's surroundings, as a share of the picture's side
 
 
-def is_dark(grey: _Grey) -> NDArray[np.bool_]:
+def is_dark(grey: Array) -> Mask:
     """Which pixels are ink. `grey` must not be all one level."""
     grey = (grey - grey.min()) / np.ptp(grey)
     if len(np.unique(grey)) == 2:
@@ -28,7 +25,7 @@ def is_dark(grey: _Grey) -> NDArray[np.bool_]:
     return np.asarray(grey < (np.average(grey, weights=weight) + local) / 2)
 
 
-def _textured(grey: _Grey) -> NDArray[np.bool_]:
+def _textured(grey: Array) -> Mask:
     """All but flat areas and their rims: a patch or a border says nothing about the exposure."""
     flat = np.ptp(sliding_window_view(np.pad(grey, 1, "edge"), (3, 3)), axis=(2, 3)) <= _FLAT
     rest = ~sliding_window_view(np.pad(flat, 2), (5, 5)).any(axis=(2, 3))
@@ -37,17 +34,13 @@ def _textured(grey: _Grey) -> NDArray[np.bool_]:
     return np.asarray(rest if is_enough else np.ones_like(rest))
 
 
-def _has_two_tones(levels: _Grey) -> bool:
+def _has_two_tones(levels: Array) -> bool:
     """Pixel art, perhaps a little blurred or compressed; but not one lamp in a dark scene."""
     dark, light = levels < 0.3, levels > 0.7
     return bool((dark | light).all() and min(dark.mean(), light.mean()) >= 0.03)
 
 
-def _blurred(grey: _Grey) -> _Grey:
-    down, across = (_bell(side) for side in grey.shape)
-    return down @ grey @ across
-
-
-def _bell(side: int) -> _Grey:
-    at = np.arange(side) / (_NEAR * side)
-    return np.asarray(np.exp(-0.5 * (at[:, None] - at) ** 2))
+def _blurred(grey: Array) -> Array:
+    places = (np.arange(side) / (_NEAR * side) for side in grey.shape)
+    down, across = (np.exp(-0.5 * (at[:, None] - at) ** 2) for at in places)
+    return np.asarray(down @ grey @ across)

@@ -1,23 +1,19 @@
 """The columns that the user picks as bits, and the classes that the others give."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
-from .reading import Request, numbered
+from .reading import Array, Bits, Request, numbered
 
 _ROWS_TO_SUSPECT = 10
 
 
 def check_columns(width: int, request: Request) -> None:
-    if max(request.columns) >= width:
-        raise InputError(
-            f"--columns asks for column {max(request.columns) + 1}, but there are only {width}"
-        )
+    if (last := max(request.columns) + 1) > width:
+        raise InputError(f"--columns asks for column {last}, but there are only {width}")
 
 
 def refuse_columns(request: Request) -> None:
@@ -25,7 +21,7 @@ def refuse_columns(request: Request) -> None:
         raise InputError("--columns picks from rows of values, but this file holds pictures")
 
 
-def pick_columns(table: NDArray[Any], request: Request) -> tuple[NDArray[Any], list[str]]:
+def pick_columns(table: Array, request: Request) -> tuple[Array, list[str]]:
     """The columns that were asked for, and each row's class if the rest give one."""
     if not request.columns:
         return table, []
@@ -39,7 +35,7 @@ def pick_columns(table: NDArray[Any], request: Request) -> tuple[NDArray[Any], l
     return table[:, list(request.columns)], labels
 
 
-def one_hot_labels(table: NDArray[Any], titles: Sequence[str] = ()) -> list[str]:
+def one_hot_labels(table: Array, titles: Sequence[str] = ()) -> list[str]:
     """If every row holds a single 1, the title or else the position of its column."""
     hot = table == 1
     is_cold = (table == 0) | (table == -1)
@@ -48,7 +44,7 @@ def one_hot_labels(table: NDArray[Any], titles: Sequence[str] = ()) -> list[str]
     return [titles[at] if titles else str(at) for at in hot.argmax(axis=1).tolist()]
 
 
-def note_one_hot_columns(bits: NDArray[np.int8], request: Request) -> None:
+def note_one_hot_columns(bits: Bits, request: Request) -> None:
     """They could as well be bits, so they are only pointed out."""
     if request.shape or request.columns or bits.ndim != 2 or len(bits) < _ROWS_TO_SUSPECT:
         return
@@ -56,7 +52,5 @@ def note_one_hot_columns(bits: NDArray[np.int8], request: Request) -> None:
     ones_to_the_end = (bits[:, : width // 2 : -1] > 0).cumsum(axis=1, dtype=np.int16)
     for at in np.flatnonzero((ones_to_the_end == 1).all(axis=0))[:1]:
         if at >= 2:
-            request.note(
-                f"each row has a single 1 in its last {at + 1} columns; "
-                f"if they are labels, give --columns 1-{width - at - 1}"
-            )
+            remedy = f"if they are labels, give --columns 1-{width - at - 1}"
+            request.note(f"each row has a single 1 in its last {at + 1} columns; {remedy}")

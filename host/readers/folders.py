@@ -10,16 +10,13 @@ from ternfield.support.text import printable
 from .reading import Note, listed
 
 ARRAY_SUFFIXES = {".npy", ".npz"}
-IMAGE_SUFFIXES = {
-    *(".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".pbm", ".pgm", ".ppm", ".pnm"),
-    *(".bmp", ".gif", ".tif", ".tiff", ".webp", ".xbm"),
-}
+_IMAGES = "png jpg jpeg jpe jfif pbm pgm ppm pnm bmp gif tif tiff webp xbm"
+IMAGE_SUFFIXES = {f".{suffix}" for suffix in _IMAGES.split()}
 _USUAL_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", *ARRAY_SUFFIXES, *IMAGE_SUFFIXES}
-_OTHER_SUFFIXES = {".mat", ".json", ".dat", ".data"}
-"""Beside the usual files, these are more often about the patterns than patterns themselves."""
+_OTHER_SUFFIXES = {".mat", ".json", ".dat", ".data"}  # beside those, seldom the patterns themselves
 _ALL_SUFFIXES = _USUAL_SUFFIXES | _OTHER_SUFFIXES
 _ABOUT_THE_FOLDER = {"readme", "license", "licence", "copying", "credits"}
-_MADE_BY_THE_SYSTEM = {"thumbs.db", "desktop.ini", "__macosx"}
+_HIDDEN = re.compile(r"(?i)\.|~\$|(thumbs\.db|desktop\.ini|__macosx)$")
 
 
 def read_folder(folder: Path, read: Callable[[Path, str], bool], note: Note) -> None:
@@ -48,11 +45,7 @@ def _entries(folder: Path) -> list[Path]:
         entries = sorted(folder.iterdir(), key=_natural)
     except OSError as error:
         raise InputError(f"{printable(str(folder))}: {error.strerror}") from error
-    return [
-        entry
-        for entry in entries
-        if not entry.name.startswith((".", "~$")) and entry.name.lower() not in _MADE_BY_THE_SYSTEM
-    ]
+    return [entry for entry in entries if not _HIDDEN.match(entry.name)]
 
 
 def _read_files(entries: list[Path], label: str, read: Callable[[Path, str], bool]) -> bool:

@@ -14,13 +14,12 @@ _IMAGE_START = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|P[1-6]\
 XBM = re.compile(rb"_width\s+(\d+)\s+#define \S*_height\s+(\d+)[^{]*_bits\[\][^{]*\{")
 _TO_NUMPY = "and save the array with numpy.save"
 _TO_WORDS = "save only its words, one a line, as for $readmemh"
+_PYTORCH = rb"PK\x03\x04.{26,90}data\.pkl|\x80\x02\x8a\x0al\xfc\x9c"
+_ARCHIVE = rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]"
 _NOT_READ = {
     rb"MATLAB 7\.3": ("a MATLAB 7.3 file", "save it again with save(..., '-v7')"),
     rb"\x89HDF": ("an HDF5 file", f"open it with h5py {_TO_NUMPY}"),
-    rb"PK\x03\x04.{26,90}data\.pkl|\x80\x02\x8a\x0al\xfc\x9c": (
-        "a PyTorch file",
-        f"open it with torch.load {_TO_NUMPY}",
-    ),
+    _PYTORCH: ("a PyTorch file", f"open it with torch.load {_TO_NUMPY}"),
     rb".{4}\0{4}\{\"": ("a safetensors file", f"open it with safetensors {_TO_NUMPY}"),
     rb"PAR1\x15": ("a Parquet file", "open it with pandas.read_parquet and save it as CSV"),
     rb"ARROW1\0": ("an Arrow file", "open it with pandas.read_feather and save it as CSV"),
@@ -28,10 +27,7 @@ _NOT_READ = {
     rb"SQLite format 3\0": ("an SQLite database", "save the table as CSV"),
     rb"%%MatrixMarket": ("a Matrix Market file", f"open it with scipy.io.mmread {_TO_NUMPY}"),
     rb"\x1f\x8b": ("a gzip file", "unpack it with gunzip, or if R wrote it, use write.csv"),
-    rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": (
-        "a compressed file or an archive",
-        "unpack it first",
-    ),
+    _ARCHIVE: ("a compressed file or an archive", "unpack it first"),
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": ("a workbook or an archive", "unpack it, or save it as CSV"),
     rb"%PDF-": ("a PDF", "save each picture as PNG"),
     rb"(<\?xml.*)?<svg": ("an SVG drawing", "save it as PNG"),
@@ -64,10 +60,9 @@ def is_image(file: IO[bytes], suffix: str) -> bool:
 
 def refuse_known_format(file: IO[bytes]) -> None:
     start = _start(file)
-    if _IMAGE_START.match(start) or start.startswith(b"\x93NUMPY"):
-        return
+    is_read = _IMAGE_START.match(start) or start.startswith(b"\x93NUMPY")
     for signature, (name, remedy) in _NOT_READ.items():
-        if re.match(signature, start, re.S):
+        if not is_read and re.match(signature, start, re.S):
             raise InputError(f"this is {name}, which ternfield does not read; {remedy}")
 
 

@@ -6,13 +6,12 @@ import re
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
 from .numpy_files import Arrays, LoadedArrays, reporting_damage
 from .opening import MAX_FILE_BYTES, TOO_LARGE
-from .reading import Request, describe
+from .reading import Array, Request, describe
 
 _TYPES = {8: "u1", 9: "i1", 11: ">i2", 12: ">i4", 13: ">f4", 14: ">f8"}
 
@@ -27,9 +26,8 @@ class IdxFile(Arrays):
     def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
         return self.shape, self._dtype
 
-    def read(self, name: str, max_bytes: int) -> NDArray[Any]:
-        size = math.prod(self.shape) * self._dtype.itemsize
-        if size > max_bytes:
+    def read(self, name: str, max_bytes: int = MAX_FILE_BYTES) -> Array:
+        if (size := math.prod(self.shape) * self._dtype.itemsize) > max_bytes:
             raise InputError(TOO_LARGE)
         with reporting_damage():
             self._stream.seek(4 + 4 * len(self.shape))
@@ -41,12 +39,11 @@ class IdxFile(Arrays):
 
         shape = request.shape if len(request.shape) == 2 else self.shape[1:]
         request.check_amount(self.shape[0], math.prod(shape))
-        pictures = self.read("", MAX_FILE_BYTES).swapaxes(1, 2 if request.by_column else 1)
+        pictures = self.read("").swapaxes(1, 2 if request.by_column else 1)
         if pictures.size and pictures.shape[1:] != shape:
             request.note(f"rescaled its pictures from {describe(pictures.shape[1:])}")
             images = (Image.fromarray(picture.astype(np.float32)) for picture in pictures)
-            size = shape[1], shape[0]
-            pictures = np.array([image.resize(size, Image.Resampling.BOX) for image in images])
+            pictures = np.array([one.resize(shape[::-1], Image.Resampling.BOX) for one in images])
         return LoadedArrays({"": pictures}, "numpy")
 
 

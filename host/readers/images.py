@@ -6,7 +6,6 @@ import warnings
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from ternfield.golden.network import MAX_NEURONS
@@ -17,12 +16,11 @@ from .arrangement import arrange_tiles
 from .binarise import is_dark
 from .formats import XBM
 from .numpy_files import reporting_damage
-from .reading import Found, NothingToRead, Request, describe
+from .reading import Array, Found, Mask, NothingToRead, Request, describe
 
 _MAX_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP")
-_WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}
-"""The modes that are deeper than 8 bits, with their full scale."""
+_WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}  # if past 8 bits
 _SEVERAL = "it holds several pictures, one after another; save each in its own file"
 _TOO_LARGE = f"the picture is past the limit of {_MAX_PIXELS:,} pixels"
 
@@ -48,16 +46,15 @@ def read_image(file: IO[bytes], request: Request) -> Found:
     return Found(np.where(ink, np.int8(1), np.int8(-1)))
 
 
-def _ink(grey: NDArray[np.float64], white: int, request: Request) -> NDArray[np.bool_]:
+def _ink(grey: Array, white: int, request: Request) -> Mask:
     if request.mask is not None and not request.mask.all():
         # Whatever covers the masked part must not shift the level that parts dark from light.
         hidden = request.mask.reshape(grey.shape)
         grey[hidden] = np.quantile(grey[~hidden], 0.5, method="lower")
     if np.ptp(grey) > 1e-6 * np.abs(grey).max():
         return is_dark(grey)
-    request.note(
-        f"at {describe(grey.shape)} {'a tile' if request.tiles else 'the picture'} is blank"
-    )
+    blank = "a tile" if request.tiles else "the picture"
+    request.note(f"at {describe(grey.shape)} {blank} is blank")
     return np.full(grey.shape, grey.mean() < white / 2)
 
 
@@ -82,9 +79,8 @@ def _decoded(file: IO[bytes], request: Request) -> Image.Image:
     except Image.DecompressionBombError:
         raise InputError(_TOO_LARGE) from None
     except UnidentifiedImageError:
-        raise InputError(
-            "this is not a PNG, JPEG, PBM, BMP, GIF, TIFF, WebP or XBM picture, or it is cut off"
-        ) from None
+        kinds = "PNG, JPEG, PBM, BMP, GIF, TIFF, WebP or XBM"
+        raise InputError(f"this is not a {kinds} picture, or it is cut off") from None
     if request.in_folder and image.info.get("Software") == SOFTWARE:
         raise NothingToRead("it is a plot of results")
     if not request.tiles:
@@ -104,15 +100,11 @@ def _target_shape(own: tuple[int, int], request: Request) -> tuple[int, ...]:
     if len(request.shape) == 2:
         return request.shape
     if request.cues and math.prod(own) != math.prod(request.shape):
-        raise InputError(
-            f"the network's patterns of {describe(request.shape)} have no width and height to "
-            "rescale a picture to; train it with --size WIDTHxHEIGHT"
-        )
+        fault = f"the network's patterns of {describe(request.shape)} have no width and height"
+        raise InputError(f"{fault} to rescale a picture to; train it with --size WIDTHxHEIGHT")
     if math.prod(own) > MAX_NEURONS:
-        raise InputError(
-            f"the picture has more pixels than the {MAX_NEURONS} neurons that a network can have; "
-            "rescale it with --size, such as --size 16 or --size 32x24"
-        )
+        fault = f"the picture has more pixels than the {MAX_NEURONS} neurons of the largest network"
+        raise InputError(f"{fault}; rescale it with --size, such as --size 16 or --size 32x24")
     return own
 
 
@@ -132,17 +124,10 @@ def _grey(image: Image.Image, request: Request) -> Image.Image:
     tone, alpha = image.convert("RGBA").convert("LA").split()
     opacity = np.asarray(alpha)
     visible = np.asarray(tone)[opacity >= opacity.max() / 2]
-    is_one_colour = np.ptp(opacity) and np.ptp(visible) <= 16
-    if not is_one_colour:
-        if not _is_pale_icon(visible, clear=1 - visible.size / opacity.size):
+    if not (np.ptp(opacity) and np.ptp(visible) <= 16):  # it has more than one colour
+        # A pale icon would vanish on white, but a page with transparent corners would not.
+        clear, dark = 1 - visible.size / opacity.size, (visible < 128).mean()
+        if not ((clear >= 1 / 10 and not dark) or (clear >= 1 / 3 and dark < 1 / 10)):
             return Image.composite(tone, Image.new("L", image.size, 255), alpha).convert("F")
-        request.note(
-            "it is pale on a transparent background, so all that is opaque was read as ink"
-        )
+        request.note("it is pale on a transparent background, so all that is opaque is ink")
     return ImageOps.invert(alpha).convert("F")
-
-
-def _is_pale_icon(visible: NDArray[np.uint8], clear: float) -> bool:
-    """A shape that would vanish on white, as against a page with transparent corners."""
-    dark = float((visible < 128).mean())
-    return (clear >= 1 / 10 and not dark) or (clear >= 1 / 3 and dark < 1 / 10)

@@ -1,31 +1,27 @@
 """A file's numbers to bits: the meaning of zero, and grey levels."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
-from .reading import Request
+from .reading import Array, Bits, Mask, Request
 
 NOT_BITS = "the values must be -1 and 1, or 0 and 1, or grey levels throughout"
+_Place = Callable[[int], str]
 _WRAPPED_MINUS_ONES = [2**bits - 1 for bits in (8, 16, 32, 64)]
 
 
-def to_bits(
-    values: NDArray[Any], request: Request, place: Callable[[int], str], *, signed: bool = True
-) -> NDArray[np.int8]:
+def to_bits(values: Array, request: Request, place: _Place, *, signed: bool = True) -> Bits:
     """−1, +1 and 0 for unknown, from numbers in which NaN marks an unknown bit.
 
     `place` names a flat index for the user. `signed` says that the file could have held a −1.
     """
     marked = np.isnan(values)
     if not request.cues and marked.any():
-        raise InputError(
-            f"{place(int(marked.argmax()))} is empty or '?', but only a cue may have unknown bits"
-        )
+        where = place(int(marked.argmax()))
+        raise InputError(f"{where} is empty or '?', but only a cue may have unknown bits")
     stray = _strays(values)
     if not stray.any():
         bits = np.where(values == 1, np.int8(1), np.int8(-1))
@@ -44,7 +40,7 @@ def to_bits(
     return bits
 
 
-def are_grey(values: NDArray[Any]) -> bool:
+def are_grey(values: Array) -> bool:
     """Whether the numbers are levels to split, as against bits with slips or marks among them."""
     strays = values[_strays(values)]
     if strays.size < 2 or not np.isfinite(strays).all():
@@ -57,26 +53,19 @@ def are_grey(values: NDArray[Any]) -> bool:
     return strays.size > (ones / 10 if are_fractions else ones)
 
 
-def _strays(values: NDArray[Any]) -> NDArray[np.bool_]:
+def _strays(values: Array) -> Mask:
     return np.asarray((values != -1) & (values != 0) & (values != 1) & ~np.isnan(values))
 
 
-def _unknown_zeros(
-    values: NDArray[Any], request: Request, place: Callable[[int], str], *, in_doubt: bool
-) -> NDArray[np.bool_] | bool:
+def _unknown_zeros(values: Array, request: Request, place: _Place, in_doubt: bool) -> Mask | bool:
     """Where 0 means unknown, and not off."""
-    zero: NDArray[np.bool_] = values == 0
-    minus = values == -1
-    if not zero.any():
-        return False
-    if minus.any():
+    zero, minus = np.asarray(values == 0), values == -1
+    if zero.any() and minus.any():
         if request.cues:
             return zero
-        raise InputError(
-            f"{place(int(zero.argmax()))} is 0 and {place(int(minus.argmax()))} is -1; "
-            "write patterns as -1 and 1, or as 0 and 1"
-        )
-    if request.cues and in_doubt:
+        both = f"{place(int(zero.argmax()))} is 0 and {place(int(minus.argmax()))} is -1"
+        raise InputError(f"{both}; write patterns as -1 and 1, or as 0 and 1")
+    if zero.any() and request.cues and in_doubt:
         if zero.all():
             request.note("it holds only zeros, which were read as unknown")
             return True

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
 from .numpy_files import MAX_ARRAYS, LoadedArrays, reporting_damage
 from .opening import MAX_FILE_BYTES, TOO_LARGE
+from .reading import Array
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
@@ -30,14 +30,12 @@ def read_matlab(file: IO[bytes]) -> LoadedArrays:
         file.seek(0)
         variables = matlab.loadmat(file, squeeze_me=True)
     named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
-    arrays = dict(pair for name, value in named for pair in _plain_arrays(name, value))
-    return LoadedArrays(arrays, "matlab")
+    return LoadedArrays(dict(pair for item in named for pair in _plain_arrays(*item)), "matlab")
 
 
 def _unpacked_size(file: IO[bytes]) -> int:
     """From the tag of each variable, because SciPy would unpack any amount."""
-    header = file.read(_HEADER_BYTES)
-    end = file.seek(0, io.SEEK_END)
+    header, end = file.read(_HEADER_BYTES), file.seek(0, io.SEEK_END)
     if not header.startswith(b"MATLAB"):
         return end
     tag = struct.Struct("<II" if header.endswith(b"IM") else ">II")
@@ -56,7 +54,7 @@ def _unpacked_size(file: IO[bytes]) -> int:
     return total
 
 
-def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
     if hasattr(value, "toarray"):
         if math.prod(value.shape) * value.dtype.itemsize > MAX_FILE_BYTES:
             raise InputError(TOO_LARGE)

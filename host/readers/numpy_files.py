@@ -9,10 +9,12 @@ from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 from ternfield.support.text import printable
+
+from .opening import MAX_FILE_BYTES
+from .reading import Array
 
 MAX_ARRAYS = 10_000
 
@@ -21,12 +23,11 @@ class Arrays:
     """The arrays of one open file, by name. That of an `.npy` file has the empty name."""
 
     origin: Literal["numpy", "matlab", "code"] = "numpy"
-    word_bits = 0
+    word_bits = 0  # the least width of the words, if the file spells them in hex or binary
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
+        self._file, self.names = file, [""]
         self._archive: zipfile.ZipFile | None = None
-        self.names = [""]
         start = file.read(len(npy.MAGIC_PREFIX))
         if start.startswith(b"\x80"):
             raise InputError("this is a pickle, which could run code; save with numpy.save")
@@ -47,19 +48,15 @@ class Arrays:
             if min(shape, default=0) < 0:
                 raise ValueError(shape)
         if dtype.hasobject:
-            raise InputError(
-                f"{printable(name) or 'it'} holds pickled objects, which could run code; "
-                "save a plain array whose rows all have one size"
-            )
+            fault = f"{printable(name) or 'it'} holds pickled objects, which could run code"
+            raise InputError(f"{fault}; save a plain array whose rows all have one size")
         return shape, dtype
 
-    def read(self, name: str, max_bytes: int) -> NDArray[Any]:
+    def read(self, name: str, max_bytes: int = MAX_FILE_BYTES) -> Array:
         shape, dtype = self.header(name)
         if math.prod(shape) * max(dtype.itemsize, 1) > max_bytes:
-            raise InputError(
-                f"{printable(name) or 'the array'} is too large: {dtype} of shape {shape} "
-                f"is past the limit of {max_bytes / 2**20:g} MiB"
-            )
+            fault = f"{dtype} of shape {shape} is past the limit of {max_bytes / 2**20:g} MiB"
+            raise InputError(f"{printable(name) or 'the array'} is too large: {fault}")
         with self._open(name) as stream:
             return npy.read_array(stream, allow_pickle=False)
 
@@ -76,13 +73,9 @@ class Arrays:
 
 @dataclass
 class LoadedArrays(Arrays):
-    """Arrays from another format. In those from code, NaN stands for a `?`.
+    """Arrays from another format. In those from code, NaN stands for a `?`."""
 
-    Attributes:
-        word_bits: the least width of the words, if the file spells them in hex or binary.
-    """
-
-    arrays: dict[str, NDArray[Any]]
+    arrays: dict[str, Array]
     origin: Literal["numpy", "matlab", "code"]
     word_bits: int = 0
 
@@ -92,7 +85,7 @@ class LoadedArrays(Arrays):
     def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
         return self.arrays[name].shape, self.arrays[name].dtype
 
-    def read(self, name: str, max_bytes: int) -> NDArray[Any]:
+    def read(self, name: str, max_bytes: int = MAX_FILE_BYTES) -> Array:
         return self.arrays[name]
 
 

@@ -1,19 +1,15 @@
 """Pictures whose bits are packed into words, as fonts and memories hold them."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
-from .reading import MAX_BITS_IN_ALL, Request, describe
+from .reading import MAX_BITS_IN_ALL, Array, Bits, Request, describe
 
 
-def unpack(
-    numbers: NDArray[Any], word_bits: int, request: Request, *, fit_as_pixels: bool
-) -> NDArray[np.int8] | None:
+def unpack(numbers: Array, word_bits: int, request: Request, *, fit_as_pixels: bool) -> Bits | None:
     """The pictures if the numbers are words, or None if each is a pixel.
 
     Where they fit as both, decimals are pixels, and so is hex that is only black and white.
@@ -28,10 +24,8 @@ def unpack(
     height, width = (1, *request.shape)[-2:]
     line = height if request.by_column else width
     is_black_and_white = top == 2**bits - 1 and not ((numbers > 0) & (numbers < top)).any()
-    if may_be_pixels and (is_black_and_white or bits < min(8, line)):
-        return None
-    if may_be_pixels and not word_bits:
-        if bits == line and numbers.ndim < 3:
+    if may_be_pixels and (is_black_and_white or bits < min(8, line) or not word_bits):
+        if bits == line and numbers.ndim < 3 and not is_black_and_white:
             request.note("read each number as a pixel; if they are packed words, give --packed msb")
         return None
     # Bytes that run on from row to row could as well be pixels, or a display's columns.
@@ -49,7 +43,7 @@ def unpack(
     return None
 
 
-def _in_runs(words: NDArray[Any], bits: int, run: int, request: Request) -> NDArray[np.int8] | None:
+def _in_runs(words: Array, bits: int, run: int, request: Request) -> Bits | None:
     """If every `run` pixels fill whole words, and the bits that are left over are zero."""
     in_run = math.ceil(run / bits)
     count, left_over = divmod(words.size * run, in_run * request.bits)

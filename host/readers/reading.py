@@ -17,6 +17,8 @@ MAX_CUES = 2**20
 MAX_BITS_IN_ALL = 2**27
 
 Array = NDArray[Any]
+Bits = NDArray[np.int8]
+Mask = NDArray[np.bool_]
 Note = Callable[[str], None]
 
 
@@ -30,29 +32,18 @@ class NothingToRead(InputError):
 
 @dataclass(frozen=True)
 class Request:
-    """What the caller wants from one file.
+    """What the caller wants from one file. `read_patterns` and `read_cues` explain the options."""
 
-    Attributes:
-        cues: bits may be unknown, and `shape` is the network's.
-        shape: that of one pattern, or () if the files decide.
-        note: tells the user of a choice that was made for them.
-        columns: those of a table that hold the bits, from 0, or () if the file decides.
-        by_column, tiles, packed: as for `read_patterns`.
-        mask: of `shape`; true where a cue's bits are unknown, whatever the file says.
-        in_folder: the user named the file's folder, not the file.
-        already: how many patterns earlier files gave.
-    """
-
-    cues: bool
-    shape: tuple[int, ...]
-    note: Note
+    cues: bool  # bits may be unknown, and `shape` is the network's
+    shape: tuple[int, ...]  # of one pattern, or () if the files decide
+    note: Note  # tells the user of a choice that was made for them
     columns: tuple[int, ...] = ()
     by_column: bool = False
     tiles: bool = False
     packed: str | None = None
-    mask: NDArray[np.bool_] | None = None
-    in_folder: bool = False
-    already: int = 0
+    mask: Mask | None = None
+    in_folder: bool = False  # the user named the file's folder, not the file
+    already: int = 0  # how many patterns earlier files gave
 
     @property
     def bits(self) -> int:
@@ -73,9 +64,8 @@ class Request:
         """Refuse `count` patterns of `bits` bits each if that is past a limit."""
         if not MIN_NEURONS <= bits <= MAX_NEURONS:
             hint = "" if self.shape else "; if the file is laid out another way, give --size"
-            raise InputError(
-                f"a pattern must have {MIN_NEURONS} to {MAX_NEURONS} bits, not {bits}{hint}"
-            )
+            span = f"{MIN_NEURONS} to {MAX_NEURONS}"
+            raise InputError(f"a pattern must have {span} bits, not {bits}{hint}")
         limit = min(MAX_CUES if self.cues else MAX_PATTERNS, MAX_BITS_IN_ALL // bits)
         if self.already + count > limit:
             what = "cues" if self.cues else "patterns"
@@ -92,7 +82,7 @@ class Request:
 class Found:
     """One file's patterns, (count, bits) or (count, height, width), with any names and classes."""
 
-    values: NDArray[np.int8]
+    values: Bits
     names: Sequence[str] = ()
     labels: Sequence[str] = ()
 

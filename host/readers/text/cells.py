@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, tee
 from typing import NamedTuple
 
@@ -16,15 +16,12 @@ from ternfield.support.errors import InputError
 from ..reading import Note, numbered
 
 _MAX_COLUMNS = MAX_NEURONS + 64
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-"""On a tie the first wins, so the comma, which is also a decimal mark, comes late."""
+_SEPARATORS = "\t;|, "  # the first wins a tie, so the comma, also a decimal mark, comes late
 _ROW_END = re.compile(r"(?<=[\d.? ]);(?= *$)")
-_RULE = re.compile(r"[ |:+]*+(--|==)[-=|:+\s]*+")
-"""A ruled line, which parts rows as a blank one does."""
+_RULE = re.compile(r"[ |:+]*+(--|==)[-=|:+\s]*+")  # a ruled line parts rows as a blank one does
 _SAMPLE_LINES = 40
-_SPELLED = {"true": 1.0, "false": 0.0} | dict.fromkeys(
-    ("na", "n/a", "#n/a", "null", "none"), math.nan
-)
+_MISSING = dict.fromkeys(("na", "n/a", "#n/a", "null", "none"), math.nan)
+_SPELLED = {"true": 1.0, "false": 0.0} | _MISSING
 
 
 class Row(NamedTuple):
@@ -40,6 +37,10 @@ class Row(NamedTuple):
         while count and not self.cells[count - 1].strip():
             count -= 1
         return count
+
+    @property
+    def caption(self) -> str:
+        return " ".join(self.cells[self.is_comment : self.filled]).strip().removesuffix(":")
 
 
 def split_rows(lines: Iterator[str], note: Note, *, wide: bool = False) -> Iterator[Row]:
@@ -59,10 +60,7 @@ def note_comments(lines: list[int], note: Note) -> None:
 
 
 def all_rows(lines: Iterator[str], *, wide: bool = False) -> Iterator[Row]:
-    """Every row, split at the separator that yields the most numbers. Comments split at spaces.
-
-    `wide` allows rows far longer than one pattern.
-    """
+    """Split at the separator that yields the most numbers. `wide` rows may hold many patterns."""
     comments: dict[int, str] = {}
 
     def uncommented() -> Iterator[str]:
@@ -75,10 +73,8 @@ def all_rows(lines: Iterator[str], *, wide: bool = False) -> Iterator[Row]:
     sample = list(islice(filter(str.strip, ahead), _SAMPLE_LINES))
     del ahead  # or else every line would be kept for it
     separator = max(_SEPARATORS, key=lambda separator: _count_numbers(sample, separator))
-    reader = csv.reader(
-        _tidied(rest, separator), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    line = 1
+    tidied, line = _tidied(rest, separator), 1
+    reader = csv.reader(tidied, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             row = Row(line, cells, separator)
@@ -86,10 +82,8 @@ def all_rows(lines: Iterator[str], *, wide: bool = False) -> Iterator[Row]:
                 row = Row(line, comments.pop(line).split(), separator, is_comment=True)
             elif len(cells) > _MAX_COLUMNS and not wide:
                 if row.filled > _MAX_COLUMNS:
-                    raise InputError(
-                        f"line {line} has {row.filled} values; the limit is {MAX_NEURONS}, "
-                        "unless --size or --columns says where the patterns are"
-                    )
+                    limit = f"without --size or --columns the limit is {MAX_NEURONS}"
+                    raise InputError(f"line {line} has {row.filled} values; {limit}")
                 del cells[_MAX_COLUMNS:]
             yield row
             line = reader.line_num + 1
@@ -119,16 +113,11 @@ def _tidied(lines: Iterable[str], separator: str) -> Iterator[str]:
     for line in lines:
         if separator != ";" and ";" in line:  # MATLAB ends a row with one
             line = _ROW_END.sub("", line)
-        if separator == " ":
-            yield " ".join(line.split())
-        else:
-            yield padding.sub('"', line) if '" ' in line else line
+        yield " ".join(line.split()) if separator == " " else padding.sub('"', line)
 
 
 def _count_numbers(lines: list[str], separator: str) -> int:
-    rows = (
-        next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        for line in _tidied(lines, separator)
-    )
+    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    rows = (next(split([line]), []) for line in _tidied(lines, separator))
     cells = (cell for row in rows for cell in row[:_MAX_COLUMNS])
     return sum(cell == "?" or number(cell) is not None for cell in cells)

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import groupby, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,23 +12,22 @@ from ternfield.support.errors import InputError
 
 from ..arrangement import Arrangement, arrange_rows
 from ..columns import refuse_columns
-from ..reading import MAX_CUES, Found, Request, describe, numbered
+from ..reading import MAX_CUES, Bits, Found, Request, describe, numbered
 from .cells import number
 
-_PAPER = " .·_-'0oO○◯□░⬜⚪"
-"""Characters that stand for −1, the likeliest first."""
+_PAPER = " .·_-'0oO○◯□░⬜⚪"  # these stand for −1, the likeliest first
 _INK = "#*@Xx+1█■●⬛⚫"
 _SPACERS = " \t,;"
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.e+-]*(?!\w)")
 _QUOTED_ROW = re.compile(r"""\s*(["'])([^"']{2,})\1[,;\s]*""")
 _SAMPLE_LINES = 100
 _MAX_BLOCK_LINES = 2048
+_PART_THEM = "leave a blank line between drawings"
 
 _Block = list[tuple[int, str]]
 
 
-@dataclass(frozen=True)
-class Alphabet:
+class Alphabet(NamedTuple):
     """The characters for +1 and −1. `off` may be a space, and one that is never used is empty."""
 
     on: str
@@ -39,7 +38,7 @@ class Alphabet:
 
     @property
     def meaning(self) -> str:
-        meanings = zip((self.on, self.off), ("+1", "-1"), strict=True)
+        meanings = zip(self, ("+1", "-1"), strict=True)
         return "read " + " and ".join(f"{mark!r} as {bit}" for mark, bit in meanings if mark)
 
     def numbers(self, row: str, width: int) -> list[str]:
@@ -57,8 +56,7 @@ _USUAL = Alphabet("#", ".")
 def drawn_alphabet(start: str) -> Alphabet | None:
     """The characters of the drawings in a file that begins so; None if it is a table or prose."""
     lines = [line for line in map(_bare, start.split("\n")[:_SAMPLE_LINES]) if line.strip()]
-    alphabet = _alphabet(lines)
-    if alphabet is None:
+    if (alphabet := _alphabet(lines)) is None:
         return None
     drawn = [line for line in lines if alphabet.spells(line)]
     if alphabet == _USUAL:
@@ -78,9 +76,7 @@ def read_drawings(lines: Iterable[str], alphabet: Alphabet, request: Request) ->
     """Blank lines part the drawings. A line of text above a drawing is its name."""
     refuse_columns(request)
     drawings: list[tuple[int, list[str]]] = []
-    names: list[str] = []
-    titles: list[int] = []
-    cells = 0
+    names, titles, cells = list[str](), list[int](), 0
     for block in _blocks(lines, alphabet, MAX_CUES if request.shape else _MAX_BLOCK_LINES):
         top = _count_text(block, alphabet)
         if top == len(block) and not drawings:
@@ -99,7 +95,8 @@ def read_drawings(lines: Iterable[str], alphabet: Alphabet, request: Request) ->
         request.note(f"skipped the text at {numbered('line', titles)} as a title")
     if alphabet != _USUAL:
         request.note(alphabet.meaning)
-    return _pictures(drawings, names, alphabet, request)
+    values = _pictures(drawings, alphabet, request)
+    return Found(values, names if len(names) == len(values) else ())
 
 
 def is_drawn(string: str) -> bool:
@@ -153,19 +150,13 @@ def _count_tabular(lines: list[str]) -> int:
 def _blocks(lines: Iterable[str], alphabet: Alphabet, most: int) -> Iterator[_Block]:
     def is_part(item: tuple[int, str]) -> bool:
         """Where spaces are the paper, a line of them is a row."""
-        return (
-            len(item[1]) > 1 if item[1].isspace() and alphabet.off == " " else bool(item[1].strip())
-        )
+        return bool(item[1].strip()) or (alphabet.off == " " and len(item[1]) > 1)
 
-    for has_text, group in groupby(enumerate(map(_bare, lines), 1), is_part):
-        if has_text:
-            block = list(islice(group, most))
-            if len(block) == most:
-                raise InputError(
-                    f"the drawing at line {block[0][0]} is too tall; "
-                    "leave a blank line between drawings"
-                )
-            yield block
+    groups = groupby(enumerate(map(_bare, lines), 1), is_part)
+    for block in (list(islice(group, most)) for has_text, group in groups if has_text):
+        if len(block) == most:
+            raise InputError(f"the drawing at line {block[0][0]} is too tall; {_PART_THEM}")
+        yield block
 
 
 def _count_text(block: _Block, alphabet: Alphabet) -> int:
@@ -176,9 +167,8 @@ def _count_text(block: _Block, alphabet: Alphabet) -> int:
         is_comment = re.match(rf"#+ +[^\s#{re.escape(marks)}]", line)
         is_words = 2 * sum(map(line.count, set(marks))) < len(line.replace(" ", ""))
         is_letter = line.isalnum() and len(line) == 1 < len(block[-1][1].strip())
-        if not (is_comment or is_words or (is_letter and alphabet.off != " ")):
-            return at
-        if is_words and alphabet.spells(line):  # commas between the characters
+        is_text = is_comment or is_words or (is_letter and alphabet.off != " ")
+        if not is_text or (is_words and alphabet.spells(line)):  # the latter has commas in it
             return at
     return len(block)
 
@@ -191,45 +181,34 @@ def _rows(block: _Block, alphabet: Alphabet, request: Request) -> list[str]:
             if line[1:2] in _SPACERS and len(set(line[1::2])) == 1 and len(line) % 2:
                 line = line[::2]
         if stray := line.lstrip(f"{alphabet.on}{alphabet.off}?")[:1]:
-            raise InputError(
-                f"line {at} holds {stray!r}; draw with {alphabet}, "
-                f"and leave a blank line between drawings{request.hint_on_unknown}"
-            )
+            remedy = f"draw with {alphabet}, and {_PART_THEM}{request.hint_on_unknown}"
+            raise InputError(f"line {at} holds {stray!r}; {remedy}")
         if "?" in line and not request.cues:
             raise InputError(f"line {at} holds '?', but only a cue may have unknown bits")
         rows.append(line)
         if len(line) != len(rows[0]) and alphabet.off != " ":
-            raise InputError(
-                f"line {at} is {len(line)} wide, but line {block[0][0]} is {len(rows[0])}"
-            )
+            first = f"line {block[0][0]} is {len(rows[0])}"
+            raise InputError(f"line {at} is {len(line)} wide, but {first}")
     return rows
 
 
-def _pictures(
-    drawings: list[tuple[int, list[str]]], names: list[str], alphabet: Alphabet, request: Request
-) -> Found:
+def _pictures(drawings: list[tuple[int, list[str]]], alphabet: Alphabet, request: Request) -> Bits:
     width = 0
     if alphabet.off == " ":  # editors trim, or add, spaces at the end of a line
-        is_sized = len(request.shape) == 2
-        drawings = [
-            (at, [row.rstrip() if is_sized else row for row in rows]) for at, rows in drawings
-        ]
+        if len(request.shape) == 2:
+            drawings = [(at, [row.rstrip() for row in rows]) for at, rows in drawings]
         width = max([*request.shape[1:], *(len(row) for _, rows in drawings for row in rows)])
     shapes = [(len(rows), width or len(rows[0])) for _, rows in drawings]
     for (line, _), shape in zip(drawings, shapes, strict=True):
         if shape != shapes[0]:
-            raise InputError(
-                f"the drawing at line {line} is {describe(shape)}, "
-                f"but the one at line {drawings[0][0]} is {describe(shapes[0])}"
-            )
+            first = f"the one at line {drawings[0][0]} is {describe(shapes[0])}"
+            raise InputError(f"the drawing at line {line} is {describe(shape)}, but {first}")
     height, width = shapes[0]
     if len(request.shape) == 2 and shapes[0] != request.shape and 1 in (len(drawings), height):
         arrangement = arrange_rows(len(drawings) * height, width, request)
     else:
-        arrangement = Arrangement((len(drawings), height, width))
-        request.check_amount(len(drawings), height * width)
+        arrangement = Arrangement((len(drawings), height, width)).checked(request)
     codes = {alphabet.on: "\x01", alphabet.off: "\xff", "?": "\x00"}
     to_int8 = {ord(mark): code for mark, code in codes.items() if mark}
     text = "".join(row.ljust(width) for _, rows in drawings for row in rows)
-    values = arrangement.apply(np.frombuffer(text.translate(to_int8).encode("latin-1"), np.int8))
-    return Found(values, names if len(names) == len(values) else ())
+    return arrangement.apply(np.frombuffer(text.translate(to_int8).encode("latin-1"), np.int8))

@@ -4,19 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Literal
 
 from .cells import Row, counts_up, number
 
 BIT_STRING = re.compile(r"[01?]{2,}")
 _PUNCTUATED_BIT = re.compile(r"[^\w-]*-?[01](\.0*)?\W*")
 
-_Kind = Literal["empty", "bit", "number", "word"]
-
 
 @lru_cache(maxsize=4096)
-def kind(cell: str) -> _Kind:
-    """A bit with punctuation around it is a bit, to be reported, and never a word."""
+def kind(cell: str) -> str:
+    """Empty, bit, number or word. A bit with punctuation around it is a bit, to be reported."""
     if not cell.strip():
         return "empty"
     value = number(cell)
@@ -25,26 +22,21 @@ def kind(cell: str) -> _Kind:
     return "bit" if value in (-1, 0, 1) else "number"
 
 
-def kinds(cells: Iterable[str]) -> Counter[_Kind]:
+def kinds(cells: Iterable[str]) -> Counter[str]:
     return Counter(map(kind, cells))
 
 
 def data_rows(sample: list[Row]) -> list[Row]:
     """A row of bits with a slip in it is among them: it must be reported, never skipped."""
-    is_heading = [_is_heading(row) for row in sample]
-    plain = [row for row, heading in zip(sample, is_heading, strict=True) if not heading]
+    plain = [row for row in sample if not _is_heading(row)]
     width = max((row.filled for row in plain or sample), default=0)
-    return [
-        row
-        for row, heading in zip(sample, is_heading, strict=True)
-        if (row.filled == width and _has_marks(row) if heading else not is_caption(row, width))
-    ]
+    marked = [row for row in sample if row.filled == width and _has_marks(row) and _is_heading(row)]
+    return sorted(marked + [row for row in plain if not is_caption(row, width)])
 
 
 def is_caption(row: Row, width: int) -> bool:
     """Whether a row that is shorter than the others is a name or a size, and not cut off."""
-    filled = row.filled
-    if filled >= max(width, 2):
+    if (filled := row.filled) >= max(width, 2):
         return False
     counts = kinds(row.cells)
     if counts["word"]:
@@ -70,10 +62,7 @@ def bit_string_columns(sample: list[Row]) -> list[int]:
         # Beside other numbers, a short one is a row number or a grey level.
         if columns and (not numbers or (longest >= 4 and 2 * numbers < longest * len(columns))):
             votes[columns] += len(columns) == 1 or longest >= 3
-    for columns, count in votes.most_common(1):
-        if 2 * count >= numeric:
-            return list(columns)
-    return []
+    return [at for columns, count in votes.most_common(1) if 2 * count >= numeric for at in columns]
 
 
 def bit_string_rows(sample: list[Row], column: int) -> list[Row]:
@@ -94,10 +83,9 @@ def bit_string_rows(sample: list[Row], column: int) -> list[Row]:
 
 def _is_heading(row: Row) -> bool:
     counts = kinds(row.cells)
-    if counts["word"] > counts["bit"] + counts["number"]:
+    is_title = not counts["bit"] and 0 < counts["number"] <= counts["word"]  # "Exported, 2024"
+    if is_title or counts["word"] > counts["bit"] + counts["number"]:
         return True
-    if not counts["bit"] and 0 < counts["number"] <= counts["word"]:
-        return True  # such as "Exported, 2024"
     numeric = [cell for cell in row.cells if kind(cell) in ("bit", "number")]
     return len(numeric) > 2 and counts_up(numeric)
 

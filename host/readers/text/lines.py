@@ -29,11 +29,7 @@ _PLAIN = str.maketrans(
 
 
 class Text:
-    """A text file, to be read line by line or whole.
-
-    Attributes:
-        start: its first part, from which to tell the format.
-    """
+    """A text file, to be read line by line or whole. Its `start` is enough to tell the format."""
 
     def __init__(self, file: IO[bytes], note: Note) -> None:
         encoding = _encoding(file.read(_SAMPLE_BYTES), note)
@@ -52,9 +48,7 @@ class Text:
             if len(line) > _MAX_LINE:
                 raise InputError(f"line {number} is past the limit of {_MAX_LINE:,} characters")
             if "\0" in line:
-                raise InputError(
-                    f"line {number} holds a zero byte: this is not text, or it is damaged"
-                )
+                raise InputError(f"line {number} holds a zero byte: it is not text, or is damaged")
             yield _plain(line)
 
     def whole(self) -> str:
@@ -62,9 +56,7 @@ class Text:
         self._stream.seek(0)
         text = self._stream.read(_MAX_WHOLE_TEXT + 1)
         if len(text) > _MAX_WHOLE_TEXT:
-            raise InputError(
-                f"the text is past the limit of {_MAX_WHOLE_TEXT >> 20} MiB; save it as .npy"
-            )
+            raise InputError(f"it is past the limit of {_MAX_WHOLE_TEXT >> 20} MiB; save as .npy")
         return _plain(text)
 
 
@@ -84,8 +76,6 @@ def _encoding(sample: bytes, note: Note) -> str:
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     invalid, wide = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
     if 2 * invalid >= wide > 0:  # more than a stray byte among good characters
-        note(
-            "it is not UTF-8, so names were read as Windows-1252; save it as UTF-8 if they are off"
-        )
+        note("it is not UTF-8, so names were read as Windows-1252; if they are off, save as UTF-8")
         return "cp1252"
     return "utf-8"

@@ -4,12 +4,12 @@ import math
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 
 from ..numpy_files import LoadedArrays
-from ..reading import Note, Request
+from ..reading import Array, Note, Request
+from .lines import Text
 
 _SUFFIXES = {".mem", ".hex", ".vmem", ".memh", ".memb"}
 _MAX_WORDS = 2**21
@@ -19,13 +19,6 @@ _COE_RADIX = re.compile(r"(?im)^\s*memory_initialization_radix\s*=\s*(2|10|16)\b
 _COE_SETTING = re.compile(r"(?i)memory_init\w+(radix\s*=\s*\d+|vector\s*=)|; *(?=memory_init)|;.*")
 _ONLY_WORDS = re.compile(r"[\s,@_0-9a-fx]*")
 _WORD = re.compile(r"(0x)?[0-9a-f]+")
-
-
-def looks_like_words(start: str, suffix: str) -> bool:
-    """Whether a file that begins so could hold weights as words. `read_words` decides."""
-    text = _bare(start)
-    has_a_sign_of_it = _is_marked(start, suffix) or re.search(r"[a-fx]|\b0\d", text)
-    return bool(_COE_RADIX.search(start) or (_ONLY_WORDS.fullmatch(text) and has_a_sign_of_it))
 
 
 def picture_radix(start: str, suffix: str, request: Request) -> int:
@@ -38,9 +31,9 @@ def picture_radix(start: str, suffix: str, request: Request) -> int:
     is_even, is_packed = len(widths) == 1 and widths != {1}, request.packed in ("msb", "lsb")
     if not (words and _ONLY_WORDS.fullmatch(bare)):
         return 0
-    if not digits:  # a table reads these too, unless there are comments, addresses or bytes
+    if not digits:  # a table reads these too, unless there are comments, underscores or bytes
         are_bytes = widths == {8} and request.bits > 0
-        return 2 * (is_packed or (is_marked and (bare != start or are_bytes)))
+        return 2 * (is_packed or (is_marked and (bare != start or are_bytes or "_" in bare)))
     if "".join(digits).isdecimal():
         return 16 if (is_marked and is_even) or "@" in bare else 10 * is_packed
     is_drawn = len(digits) < 3 or not all(map(_WORD.fullmatch, words))
@@ -49,8 +42,7 @@ def picture_radix(start: str, suffix: str, request: Request) -> int:
 
 
 def read_picture_words(text: str, radix: int) -> LoadedArrays:
-    words = [word.removeprefix("0x") for line in _lines(_bare(text)) for word in line]
-    if not words:
+    if not (words := [word.removeprefix("0x") for line in _lines(_bare(text)) for word in line]):
         raise InputError("it holds no words")
     try:
         values = {word: int(word, radix) for word in set(words)}
@@ -61,21 +53,20 @@ def read_picture_words(text: str, radix: int) -> LoadedArrays:
     return LoadedArrays({"": array}, "code", word_bits=bits)
 
 
-def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None:
+def read_weight_words(text: Text, suffix: str, note: Note) -> Array | None:
     """Weights in two's complement, row after row; None if they are better read as decimals."""
-    if _COE_RADIX.search(text[:9999]):
+    if _COE_RADIX.search(text.start):
         raise InputError("this is a COE file; for weights, save only its words, one a line")
-    lines = _lines(_bare(text))
-    words = [word for line in lines for word in line]
-    distinct = set(words)
+    start, is_marked = _bare(text.start), _is_marked(text.start, suffix)
+    if not (_ONLY_WORDS.fullmatch(start) and (is_marked or re.search(r"[a-fx]|\b0\d", start))):
+        return None
+    lines = _lines(_bare(text.whole()))
+    distinct = set(words := [word for line in lines for word in line])
     if not words or not all(map(_WORD.fullmatch, distinct)):
         return None
-    digits = {word: word.removeprefix("0x") for word in distinct}
-    width = max(map(len, digits.values()))
-    is_padded = all(len(word) == width for word in distinct)
-    is_marked = _is_marked(text, suffix)
-    side = math.isqrt(len(words))
-    if is_padded and width > 1 and not "".join(distinct).strip("01"):
+    width, side = max(len(word.removeprefix("0x")) for word in distinct), math.isqrt(len(words))
+    radix, name, bits = 16, "hex", 4 * width
+    if width > 1 and {*map(len, distinct)} == {width} and not "".join(distinct).strip("01"):
         if not is_marked and not any(word[0] == "0" for word in distinct):
             return None
         radix, name, bits = 2, "binary", width
@@ -84,26 +75,21 @@ def read_words(text: str, suffix: str, note: Note) -> NDArray[np.float64] | None
         inner = (word for line in lines[1:] for word in line[1:-1] or line[: len(line) == 1])
         if side**2 != len(words) and all(word.isdecimal() for word in inner):
             return None
-        radix, name, bits = 16, "hex", 4 * width
-    elif is_marked and any(int(word, 16) >= min(10, 16**width // 2) for word in distinct):
-        raise InputError("its words could be decimal or hex; write hex with 0x, or save it as CSV")
-    elif is_marked:
-        radix, name, bits = 16, "hex", 4 * width
-    else:
+    elif not is_marked:
         return None
+    elif any(int(word, 16) >= min(10, 16**width // 2) for word in distinct):
+        raise InputError("its words could be decimal or hex; write hex with 0x, or save it as CSV")
     if bits > _MAX_WORD_BITS or (len(lines) == len(words) > 4 and bits % len(words) == 0):
         raise InputError(f"its {name} words may each pack a whole row; write one weight a word")
     if side**2 != len(words):
         raise InputError(f"its {len(words):,} {name} words do not make a square matrix")
-    values = {word: int(digits[word], radix) for word in distinct}
-    largest = max(values.values())
-    if radix == 16 and 10 <= largest < 2 ** (bits - 1):
+    unsigned = np.array([int(word, radix) for word in words], np.float64).reshape(side, side)
+    if radix == 16 and 10 <= (largest := int(unsigned.max())) < 2 ** (bits - 1):
         raise InputError(
             f"the hex word {largest:x} is {largest}, or negative in two's complement of "
             f"{largest.bit_length()} bits; extend the sign to whole digits, or save decimals"
         )
     note(f"read {name} words as {bits}-bit two's complement, in {side} rows of {side}")
-    unsigned = np.array([values[word] for word in words], np.float64).reshape(side, side)
     return np.where(unsigned < 2 ** (bits - 1), unsigned, unsigned - 2**bits)
 
 

@@ -168,7 +168,7 @@ class _Program:
             with suppress(ValueError):  # to the sides that C declares
                 value = value.reshape(self._sides) if value.ndim == 1 < len(self._sides) else value
             # A change may stand in a branch or a loop, so it must not alter a bit.
-            if key in sources and not np.array_equal(self._value(key).flat > 0, value.flat > 0):
+            if key in sources and _signs(self._array(ast.Name(key))) != _signs(value):
                 raise InputError(self._fault)
             if not value.ndim and key not in ("names", *LABEL_KEYS):
                 return self._constants.update({key: self._option(node)})
@@ -198,7 +198,9 @@ class _Program:
             case ast.Name(word) if word in self._literals:
                 return self._literals[word]
             case ast.Name() | ast.Attribute() if (word := ast.unparse(node)) in self._known:
-                return self._value(word)
+                if word in self._faults:
+                    raise InputError(self._faults[word][1])
+                return _joined(self._known[word])
             case ast.List(items) | ast.Tuple(items) | ast.Set(items) if items:
                 return self._stacked(items)
             case ast.Call(ast.Name(word), [_, _, *_] as items, []) if word in stacks:
@@ -226,11 +228,6 @@ class _Program:
             if (result := operation(*given, **keywords)) is not None:
                 return np.asarray(result)
         raise InputError(self._fault)
-
-    def _value(self, key: str) -> Array:
-        if key in self._faults:
-            raise InputError(self._faults[key][1])
-        return _joined(self._known[key])
 
     def _stacked(self, items: list[ast.expr]) -> Array:
         """Or, of a pair such as ("T", [1, 0, 1]), the values."""
@@ -271,6 +268,10 @@ class _Program:
             return f"line {self._line} holds {printable(stray[1], 30)!r} among numbers{hint}"
         shown = printable(code if len(code) < 80 else f"{code[:35]}…{code[-35:]}")
         return f"line {self._line} holds {shown!r}, but code is never run; write out the values"
+
+
+def _signs(values: Array) -> bytes:
+    return (values if values.dtype.kind == "U" else values > 0).tobytes()
 
 
 def _joined(parts: list[Array]) -> Array:

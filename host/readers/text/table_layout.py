@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 from ternfield.support.text import printable
 
 from ..columns import check_columns
 from ..levels import are_grey
-from ..reading import NothingToRead, Request
+from ..reading import Array, NothingToRead, Request
 from .cells import Row, counts_up, number
 from .headings import BIT_STRING, bit_string_columns, bit_string_rows, data_rows, kind, kinds
 
@@ -27,28 +26,16 @@ _BIT_AND_WORD = re.compile(r"(\S+) ([01])|(-?[01]) (\S+)")
 
 @dataclass(frozen=True)
 class Layout:
-    """Where things are in one table.
+    """Where things are in one table."""
 
-    Attributes:
-        headings: the rows above the data.
-        titles: one for each column, if a heading gives them.
-        bits: the columns that hold the pattern.
-        labels: the columns beside them that say something else.
-        name: the one of those that names the pattern.
-        label: the one of those that gives its class.
-        widest: the row that decided how many bits there are.
-        is_packed: a cell holds a string of bits.
-        is_grey: the cells hold grey levels.
-    """
-
-    headings: list[Row]
-    titles: list[str]
-    bits: Sequence[int]
-    labels: list[int]
-    name: int | None
-    label: int | None
-    widest: Row
-    is_packed: bool
+    headings: list[Row]  # the rows above the data
+    titles: list[str]  # one for each column, if a heading gives them
+    bits: Sequence[int]  # the columns that hold the pattern
+    labels: list[int]  # the columns beside them that say something else
+    name: int | None  # the one of those that names the pattern
+    label: int | None  # the one of those that gives its class
+    widest: Row  # the row that decided how many bits there are
+    is_packed: bool  # a cell holds a string of bits
     is_grey: bool
 
 
@@ -59,31 +46,27 @@ def find_layout(sample: list[Row], request: Request) -> Layout:
     if not data:
         quoted = printable(" ".join(sample[0].cells), 30) if sample else ""
         where = f" (line {sample[0].line} is {quoted!r})" if sample else ""
-        hint = "; write out each bit of a hex or binary word" * quoted.startswith(("0x", "0b"))
-        raise NothingToRead(
-            f"it holds no rows of bits, and no drawing in two characters{where}{hint}"
-        )
+        raise NothingToRead(f"it holds no rows of bits, and no drawing in two characters{where}")
     headings = sample[: sample.index(data[0])]
-    widest = max(data, key=lambda row: row.filled)
-    if packed:
-        widest = next(row for row in data if BIT_STRING.fullmatch(row.cells[packed[0]].strip()))
+    strings = (row for row in data if BIT_STRING.fullmatch(row.cells[packed[0]].strip()))
+    widest = next(strings) if packed else max(data, key=lambda row: row.filled)
     titles = _titles(headings[-1], widest) if headings else []
     table = _Table(data, len(widest.cells), [title.lower() for title in titles])
     bits: Sequence[int] = packed or request.columns
-    if bits:
-        if not packed:
-            check_columns(len(widest.cells), request)
-        labels = [at for at in table.used if at not in bits]
-    else:
+    labels = [at for at in table.used if at not in bits]
+    if request.columns and not packed:
+        check_columns(len(widest.cells), request)
+    if not bits:
         bits, labels = _bits_and_labels(table, widest, request)
-    if not (titles or request.columns or len(bits) == request.bits):
-        _refuse_joined_bits(table, labels)
+    for at in [] if titles or request.columns or len(bits) == request.bits else labels:
+        if _hides_a_bit(cells := table.columns[at]):
+            raise InputError(
+                f"column {at + 1} holds {printable(cells[0], 30)!r}, which may be a label joined "
+                "to a bit; use one separator throughout, or give --columns"
+            )
     # Words make better names than numbers, and classes better than row numbers.
-    name = max(
-        labels,
-        key=lambda at: (kinds(table.columns[at])["word"], not counts_up(table.columns[at])),
-        default=None,
-    )
+    ranks = [(kinds(cells)["word"], not counts_up(cells)) for cells in table.columns]
+    name = max(labels, key=ranks.__getitem__, default=None)
     headed = [at for at in labels if titles and _CLASS_HEADER.fullmatch(table.header[at])]
     is_row_number = name is not None and len(data) > 2 and counts_up(table.columns[name])
     label = headed[0] if headed else None if is_row_number else name
@@ -112,7 +95,7 @@ class _Table:
         numbered = {at for at, title in enumerate(header) if re.search(r"\d", title)}
         self.used = [at for at, column in enumerate(self.columns) if any(column) or at in numbered]
 
-    def values(self, columns: Sequence[int]) -> NDArray[np.float64]:
+    def values(self, columns: Sequence[int]) -> Array:
         """With NaN for whatever is no number."""
         return np.array([number(cell) for at in columns for cell in self.columns[at]], np.float64)
 
@@ -132,9 +115,8 @@ class _Table:
         title = self.header[at]
         unnumbered = [other for other in self.header if other and not re.search(r"\d", other)]
         is_odd_one_out = unnumbered == [title] and len(self.columns) > 3  # "kind, x1, x2, x3"
-        return bool(
-            _LABEL_HEADER.fullmatch(title) or is_odd_one_out or (not title and counts_up(cells))
-        )
+        is_index = not title and counts_up(cells)
+        return bool(_LABEL_HEADER.fullmatch(title)) or is_odd_one_out or is_index
 
     def classes(self, at: int) -> set[float]:
         """The column's values, if all are whole numbers from 0."""
@@ -150,10 +132,8 @@ class _Table:
 
 
 def _bits_and_labels(table: _Table, widest: Row, request: Request) -> tuple[range, list[int]]:
-    used, labels = table.used, list[int]()
-    has_no_room_for_labels = request.cues and len(used) == len(table.columns) == request.bits
-    if not has_no_room_for_labels:
-        used, labels = _peeled(table, with_classes=True)
+    has_no_room_for_labels = request.cues and len(table.used) == len(table.columns) == request.bits
+    used, labels = (table.used, []) if has_no_room_for_labels else _peeled(table, with_classes=True)
     # Among grey levels, a column of whole numbers is no sign of classes.
     if (np.abs(table.values(used)) > 1).any() or table.is_grey(used) or len(used) < 2:
         plain, plain_labels = _peeled(table, with_classes=False)
@@ -167,15 +147,6 @@ def _bits_and_labels(table: _Table, widest: Row, request: Request) -> tuple[rang
         stop = min((at for at in labels if at >= bits.stop), default=len(widest.cells))
         bits = _with_empty_edges(bits, range(start, stop), widest.line, request)
     return bits, labels
-
-
-def _refuse_joined_bits(table: _Table, labels: list[int]) -> None:
-    for at in labels:
-        if _hides_a_bit(cells := table.columns[at]):
-            raise InputError(
-                f"column {at + 1} holds {printable(cells[0], 30)!r}, which may be a label joined "
-                "to a bit; use one separator throughout, or give --columns"
-            )
 
 
 def _hides_a_bit(labels: list[str]) -> bool:
@@ -204,9 +175,9 @@ def _spare_column(table: _Table, used: list[int], request: Request) -> int | Non
     width = len(used)
     if width < 4 or width in (request.bits, *request.shape[1:]):
         return None
-    has_one_too_many = width == request.bits + 1
+    has_one_too_many, ends = width == request.bits + 1, (used[0], used[-1])
     if not table.is_grey(used[1:-1]):
-        edges = [at for at in (used[0], used[-1]) if table.classes(at) - {0, 1}]
+        edges = [at for at in ends if table.classes(at) - {0, 1}]
         return edges[0] if has_one_too_many and len(edges) == 1 else None
     top = float(np.nanmax(table.values(used[1:-1])))
 
@@ -215,13 +186,10 @@ def _spare_column(table: _Table, used: list[int], request: Request) -> int | Non
         middle = float(np.median(table.values([at])))
         return 0 < middle <= max(table.classes(at), default=0) < top / 4
 
-    edges = [
-        at
-        for at, beside in ((used[0], used[1]), (used[-1], used[-2]))
-        if max(table.classes(at), default=0) > 1 >= top or (is_faint(at) and not is_faint(beside))
-    ]
+    faint = [at for at, beside in (used[:2], used[:-3:-1]) if is_faint(at) and not is_faint(beside)]
+    edges = [at for at in ends if at in faint or max(table.classes(at), default=0) > 1 >= top]
     if not edges and (has_one_too_many or (not request.shape and _is_square(width - 1))):
-        varying = [at for at in (used[0], used[-1]) if len(set(table.columns[at])) > 1]
+        varying = [at for at in ends if len(set(table.columns[at])) > 1]
         edges = varying if len(varying) == 1 and table.classes(varying[0]) else []
     may_go = has_one_too_many if request.shape else not _is_square(width)
     return edges[0] if may_go and len(edges) == 1 else None
@@ -237,10 +205,8 @@ def _with_empty_edges(used: range, room: range, line: int, request: Request) -> 
     for width in request.bits, request.shape[-1]:
         starts = range(max(room.start, used.stop - width), min(used.start, room.stop - width) + 1)
         if len(starts) > 1:
-            raise InputError(
-                f"line {line} has {len(room)} cells for {width} bits, with empty ones at both "
-                "ends; write '?' for the unknown bits"
-            )
+            fault = f"line {line} has {len(room)} cells for {width} bits"
+            raise InputError(f"{fault}, with empty ones at both ends; write '?' if unknown")
         if starts:
             return range(starts[0], starts[0] + width)
     return used

@@ -1,13 +1,12 @@
 """Patterns and cues from CSV, TSV and the like."""
 
-import math
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import chain, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ternfield.support.errors import InputError
 from ternfield.support.text import printable
@@ -15,55 +14,39 @@ from ternfield.support.text import printable
 from ..arrangement import Arrangement, arrange_rows
 from ..columns import note_one_hot_columns, one_hot_labels, pick_columns
 from ..levels import NOT_BITS, to_bits
-from ..reading import Found, Request, numbered
+from ..reading import Array, Found, Request, numbered
 from .cells import Row, all_rows, note_comments, number
 from .headings import BIT_STRING, is_caption, kinds
 from .table_layout import Layout, find_layout
 
 _SAMPLE_ROWS = 500
 _SAMPLE_CELLS = 2**19
-_SPELLINGS_KEPT = 2**16
 _LARGEST = float(np.finfo(np.float32).max)
 
 
 def read_table(lines: Iterator[str], request: Request) -> Found:
     rows = all_rows(lines, wide=bool(request.shape or request.columns))
-    sample = _sample(rows)
-    layout = find_layout([row for row in sample if row.filled and not row.is_comment], request)
-    table = _Table(layout, request)
+    sample, filled, cells = list[Row](), list[Row](), 0
+    for row in rows:
+        sample.append(row)
+        filled += [row] if row.filled and not row.is_comment else []
+        cells += len(row.cells) + 1
+        if len(filled) == _SAMPLE_ROWS or cells > _SAMPLE_CELLS:
+            break
+    table = _Table(find_layout(filled, request), request)
     for row in chain(sample, rows):
         table.add(row)
     return table.patterns()
 
 
-def _sample(rows: Iterator[Row]) -> list[Row]:
-    sample: list[Row] = []
-    filled = cells = 0
-    for row in rows:
-        sample.append(row)
-        filled += bool(row.filled) and not row.is_comment
-        cells += len(row.cells) + 1
-        if filled == _SAMPLE_ROWS or cells > _SAMPLE_CELLS:
-            break
-    return sample
-
-
-class _Codes(dict[str, bytes]):
-    """Cell text to a float32, NaN if unknown. Tables repeat a few spellings millions of times."""
-
-    def __init__(self, is_grey: bool) -> None:
-        self._is_grey = is_grey
-
-    def __missing__(self, cell: str) -> bytes:
-        value = number(cell)
-        if cell.strip() in ("", "?"):
-            value = math.nan
-        elif value is None or not (abs(value) < _LARGEST if self._is_grey else value in (-1, 0, 1)):
-            raise KeyError(cell)
-        code = struct.pack("f", value)
-        if len(self) < _SPELLINGS_KEPT:
-            self[cell] = code
-        return code
+def _code(is_grey: bool, cell: str) -> bytes:
+    """The cell as a float32, which is NaN if unknown."""
+    if cell.strip() in ("", "?"):
+        return struct.pack("f", np.nan)
+    value = number(cell)
+    if value is None or not (abs(value) < _LARGEST if is_grey else value in (-1, 0, 1)):
+        raise KeyError(cell)
+    return struct.pack("f", value)
 
 
 class _Table:
@@ -71,7 +54,7 @@ class _Table:
 
     def __init__(self, layout: Layout, request: Request) -> None:
         self._layout, self._request = layout, request
-        self._codes = _Codes(layout.is_grey)
+        self._code = lru_cache(2**16)(partial(_code, layout.is_grey))  # spellings repeat a lot
         self._headings = [row.cells for row in layout.headings]
         self._needed = max([*layout.bits, *layout.labels]) + 1
         self._margins = sorted(set(range(self._needed)) - {*layout.bits, *layout.labels})
@@ -124,27 +107,20 @@ class _Table:
         is_named = bool(captions) and not all(map(self._may_be_skipped, captions))
         if is_named and len(set(blocks)) == 1 and blocks[0] > 1 and not request.shape:
             request = replace(request, shape=(blocks[0], bits.shape[1]))
-        arrangement = arrange_rows(
-            len(bits),
-            bits.shape[1],
-            request,
-            blocks=() if layout.titles and not request.shape else blocks,
-            labelled=bool(layout.labels),
-            row=f"line {layout.widest.line}",
-        )
+        rows, width = bits.shape
+        blocks = [] if layout.titles and not request.shape else blocks
+        arrangement = arrange_rows(rows, width, request, blocks, labelled=bool(layout.labels))
         bits = arrangement.apply(bits)
         are_pictures = bits.ndim == 3 or len(bits) != len(values)
         if arrangement.counted_last:
             names = labels = [layout.titles[at] for at in layout.bits] if layout.titles else []
         elif are_pictures:
             names = labels = []
-        if len(captions) == len(bits) and (is_named or are_pictures):
-            names = labels = [_caption_text(row) for row in captions]
-        else:
-            captions = []
+        captions = captions if len(captions) == len(bits) and (is_named or are_pictures) else []
         self._note_the_rest(captions, arrangement)
         note_one_hot_columns(bits, request)
-        return Found(bits, names, labels)
+        texts = [row.caption for row in captions]
+        return Found(bits, texts or names, texts or labels)
 
     def _is_labelled_hash(self, row: Row) -> bool:
         """In a table of characters, `#` is one more label."""
@@ -174,7 +150,7 @@ class _Table:
     def _add_bits(self, row: Row) -> None:
         cells = self._bit_cells(row)
         try:
-            self._data += b"".join(map(self._codes.__getitem__, cells))
+            self._data += b"".join(map(self._code, cells))
         except KeyError as error:
             self._lines.append(row.line)
             raise self._no_bit(error.args[0], cells.index(error.args[0])) from None
@@ -183,9 +159,6 @@ class _Table:
         self._lines.append(row.line)
         for at, column in self._beside.items():
             column.append(row.cells[at].strip())
-        self._check_amount()
-
-    def _check_amount(self) -> None:
         request, rows = self._request, len(self._lines)
         width = len(request.columns) if self._picks_characters else self._width
         if request.shape:
@@ -200,52 +173,41 @@ class _Table:
     def _wrong_length(self, row: Row) -> InputError:
         count = len(self._bit_cells(row)) + self._count_extra(row)
         count -= sum(at >= len(row.cells) for at in self._layout.labels if count)
-        return InputError(
-            f"line {row.line} has {count} values, "
-            f"but line {self._layout.widest.line} has {self._width}"
-        )
+        model = f"line {self._layout.widest.line} has {self._width}"
+        return InputError(f"line {row.line} has {count} values, but {model}")
 
     def _no_bit(self, cell: str, at: int) -> InputError:
         could_be_label = at in (0, self._width - 1) and cell.strip().isdecimal()
         hint = "; if that column holds labels, head it 'label' or give --columns"
-        return InputError(
-            f"{self._place(-1, at)} is {printable(cell, 30)!r}, but {NOT_BITS}"
-            f"{hint if could_be_label else self._request.hint_on_unknown}"
-        )
+        hint = hint if could_be_label else self._request.hint_on_unknown
+        return InputError(f"{self._place(-1, at)} is {printable(cell, 30)!r}, but {NOT_BITS}{hint}")
 
     def _place(self, row: int, at: int) -> str:
         where = f"bit {at + 1}" if self._layout.is_packed else f"column {self._layout.bits[at] + 1}"
         return f"line {self._lines[row]}, {where}"
 
     def _names_and_labels(self) -> tuple[list[str], list[str]]:
-        layout = self._layout
-        names, labels = (
-            [] if at is None else self._beside[at] for at in (layout.name, layout.label)
-        )
-        flags = [at for at, cells in self._beside.items() if kinds(set(cells)).keys() == {"bit"}]
-        values: NDArray[np.float64] = np.array(
-            [list(map(number, self._beside[at])) for at in flags], np.float64, ndmin=2
-        )
+        layout, beside = self._layout, self._beside
+        names, labels = ([] if at is None else beside[at] for at in (layout.name, layout.label))
+        flags = [at for at, cells in beside.items() if kinds(set(cells)).keys() == {"bit"}]
+        values: Array = np.array([[*map(number, beside[at])] for at in flags], float, ndmin=2)
         titles = [layout.titles[at] for at in flags] if layout.titles else []
-        if classes := one_hot_labels(values.T, titles):
-            return classes if layout.name in flags else names, classes
-        return names, labels
+        classes = one_hot_labels(values.T, titles)
+        return classes if classes and layout.name in flags else names, classes or labels
 
     def _has_unknown_rows(self, blocks: list[int]) -> bool:
         """Whether a cue's grids are whole only if its rows of empty cells count."""
         request, rows = self._request, len(self._lines)
         height = request.bits // self._width
-        if not (
-            request.cues and self._empty_rows and request.is_one_picture((height, self._width))
-        ):
+        is_grid = request.is_one_picture((height, self._width))
+        if not (request.cues and self._empty_rows and is_grid):
             return False
         is_double_spaced = max(blocks) == 1 and rows % height == 0
-        if is_double_spaced or not any(block % height for block in blocks):
-            return False
+        is_short = not is_double_spaced and any(block % height for block in blocks)
         total = rows + len(self._empty_rows)
         places = {at + count for count, at in enumerate(self._empty_rows)}
         may_part_grids = total > height and places >= set(range(height, total, height + 1))
-        return total % height == 0 and not may_part_grids
+        return is_short and total % height == 0 and not may_part_grids
 
     def _block_names(self, edges: list[int]) -> list[Row]:
         """The line of text above each block, or else below each, if all have one."""
@@ -270,7 +232,3 @@ class _Table:
             columns = numbered("column", sorted(at + 1 for at in layout.labels))
             example = printable(self._beside[min(layout.labels)][0], 20)
             note(f"read {columns} as labels, such as {example!r}, not as bits")
-
-
-def _caption_text(row: Row) -> str:
-    return " ".join(row.cells[row.is_comment : row.filled]).strip().removesuffix(":")

@@ -157,7 +157,7 @@ def test_unknown_bits_in_a_cue(written, text, cue, note):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,-1,1", "line 1 has 3 values, but the network has 4"),
+        ("1,-1,1", "each row has 3 values, but the network has 4"),
         (",,1,-1,1,", "empty ones at both ends"),
         ("1,nan,1,1", "column 2 is 'nan'.*write '\\?'"),
         ("#.#", "has 3 values, but the network has 4"),
