@@ -47,10 +47,7 @@ def arrange_array(shape: tuple[int, ...], request: Request, *, from_matlab: bool
 def arrange_rows(
     rows: int, width: int, request: Request, blocks: Sequence[int] = (), *, labelled: bool = False
 ) -> Arrangement:
-    """The reading of a table, which blank lines part into `blocks` of so many rows.
-
-    Rows that are `labelled` are no rows of a grid, unless the size says so.
-    """
+    """The reading of a table. `blocks` are the heights of the parts that blank lines make."""
     blocks = blocks if len(blocks) > 1 and max(blocks) > 1 else ()
     if request.tiles:
         return arrange_tiles(rows, width, request)
@@ -100,31 +97,28 @@ def _to_size(rows: int, width: int, blocks: Sequence[int], request: Request) -> 
     if len(set(blocks)) == 1 and request.is_one_picture((blocks[0], width)):
         return Arrangement((len(blocks), blocks[0], width))
     count, left_over = divmod(rows * width, request.bits)
-    is_picture = len(request.shape) == 2
-    is_grid = is_picture and width == request.shape[1]
+    is_picture, is_grid = len(request.shape) == 2, request.shape[1:] == (width,)
     if is_picture and (is_grid or width == 1) and any(one * width % request.bits for one in blocks):
         height = request.bits // width
         raise InputError(f"its blocks have {listed(blocks)} rows, but a picture has {height}")
     if left_over or not is_picture or not (is_grid or 1 in (rows, width) or rows == request.bits):
         raise InputError(f"each row has {width} values, but {_misfit(rows, width, request)}")
     grids, columns = counted(count, "stacked grid"), f"{count} patterns, one in each column"
-    shape: tuple[int, ...]
-    if 1 in (rows, width):
-        words, shape = f"{counted(count, 'picture')} in one long line", (request.bits,)
-    elif is_grid and rows == request.bits:
+    words = f"{counted(count, 'picture')} in one long line"
+    words = words if 1 in (rows, width) else grids if is_grid else columns
+    if words == grids and rows == request.bits:
         remedy = "leave a blank line between grids, or write each pattern as one row"
         raise InputError(f"it could hold {grids} or {columns}; {remedy}")
-    else:
-        words, shape = (grids, request.shape) if is_grid else (columns, (request.bits,))
     if count > 1:
         request.note(f"read it as {words}")
+    shape = request.shape if words == grids else (request.bits,)
     return Arrangement((count, *shape), counted_last=words == columns)
 
 
 def _misfit(rows: int, width: int, request: Request) -> str:
     size = f"--size {describe(request.shape)}, which rescales only images, needs {request.bits}"
     wanted = f"the network has {request.bits} neurons" if request.cues else size
-    if len(request.shape) == 2 and width == request.shape[1]:
+    if request.shape[1:] == (width,):
         wanted += f", and grids of {request.shape[0]} rows cannot make {rows:,}"
         return wanted + "; if each value is a byte of pixels, give --packed msb" * (width % 8 == 0)
     if len(request.shape) == 2 and width == request.shape[0] and not request.cues:

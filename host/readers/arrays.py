@@ -32,8 +32,7 @@ def read_arrays(arrays: Arrays, request: Request) -> Found:
     shapes = {key: arrays.header(key)[0] for key in arrays.names}
     keys = _pattern_keys(arrays, shapes, request)
     found = _patterns(arrays, keys, request)
-    count = len(found.values)
-    beside = [key for key in shapes if key not in keys]
+    count, beside = len(found.values), [key for key in shapes if key not in keys]
     name_key, names = _one_each(arrays, [key for key in _NAME_KEYS if key in beside], count)
     label_keys = (*LABEL_KEYS, keys[0].replace("x_", "y_"), keys[0].replace("images", "labels"))
     label_key, labels = _one_each(arrays, [key for key in label_keys if key in beside], count)
@@ -130,11 +129,11 @@ def _numbers(arrays: Arrays, keys: list[str], request: Request) -> Array:
 def _one_each(arrays: Arrays, keys: list[str], count: int) -> tuple[str | None, list[str]]:
     """The first of these arrays that has a name or a class for each pattern, as text."""
     for key in keys:
-        shape = arrays.header(key)[0]
+        shape, dtype = arrays.header(key)
         if shape in ((count,), (count, 1), (1, count)) or (count == 1 and not shape):
             items = arrays.read(key).ravel().tolist()
             return key, [str(x, errors="replace") if type(x) is bytes else str(x) for x in items]
-        if len(shape) == 2 and count in shape and arrays.header(key)[1].kind in "biuf":
+        if len(shape) == 2 and count in shape and dtype.kind in "biuf":
             table = arrays.read(key)
             if labels := one_hot_labels(table if shape[0] == count else table.T):
                 return key, labels

@@ -37,8 +37,7 @@ def pick_columns(table: Array, request: Request) -> tuple[Array, list[str]]:
 
 def one_hot_labels(table: Array, titles: Sequence[str] = ()) -> list[str]:
     """If every row holds a single 1, the title or else the position of its column."""
-    hot = table == 1
-    is_cold = (table == 0) | (table == -1)
+    hot, is_cold = table == 1, (table == 0) | (table == -1)
     if table.shape[1] < 2 or not (hot | is_cold).all() or (hot.sum(axis=1) != 1).any():
         return []
     return [titles[at] if titles else str(at) for at in hot.argmax(axis=1).tolist()]
@@ -50,7 +49,6 @@ def note_one_hot_columns(bits: Bits, request: Request) -> None:
         return
     width = bits.shape[1]
     ones_to_the_end = (bits[:, : width // 2 : -1] > 0).cumsum(axis=1, dtype=np.int16)
-    for at in np.flatnonzero((ones_to_the_end == 1).all(axis=0))[:1]:
-        if at >= 2:
-            remedy = f"if they are labels, give --columns 1-{width - at - 1}"
-            request.note(f"each row has a single 1 in its last {at + 1} columns; {remedy}")
+    if (count := next(iter(np.flatnonzero((ones_to_the_end == 1).all(axis=0))), 0) + 1) > 2:
+        remedy = f"if they are labels, give --columns 1-{width - count}"
+        request.note(f"each row has a single 1 in its last {count} columns; {remedy}")

@@ -11,7 +11,7 @@ from .matlab_files import read_matlab
 from .numpy_files import Arrays
 
 _IMAGE_START = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|P[1-6]\r?\n[#0-9]", re.S)
-XBM = re.compile(rb"_width\s+(\d+)\s+#define \S*_height\s+(\d+)[^{]*_bits\[\][^{]*\{")
+XBM = re.compile(rb"_width\s+(\d+)[^#]+#define\s+\S*_height\s+(\d+)[^{]*_bits\[[^{]*\{")
 _TO_NUMPY = "and save the array with numpy.save"
 _TO_WORDS = "save only its words, one a line, as for $readmemh"
 _PYTORCH = rb"PK\x03\x04.{26,90}data\.pkl|\x80\x02\x8a\x0al\xfc\x9c"

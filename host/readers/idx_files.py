@@ -10,7 +10,7 @@ import numpy as np
 from ternfield.support.errors import InputError
 
 from .numpy_files import Arrays, LoadedArrays, reporting_damage
-from .opening import MAX_FILE_BYTES, TOO_LARGE
+from .opening import MAX_FILE_BYTES, MAX_PIXELS, TOO_LARGE, TOO_MANY_PIXELS
 from .reading import Array, Request, describe
 
 _TYPES = {8: "u1", 9: "i1", 11: ">i2", 12: ">i4", 13: ">f4", 14: ">f8"}
@@ -39,6 +39,8 @@ class IdxFile(Arrays):
 
         shape = request.shape if len(request.shape) == 2 else self.shape[1:]
         request.check_amount(self.shape[0], math.prod(shape))
+        if math.prod(self.shape[1:]) > MAX_PIXELS:
+            raise InputError(TOO_MANY_PIXELS)
         pictures = self.read("").swapaxes(1, 2 if request.by_column else 1)
         if pictures.size and pictures.shape[1:] != shape:
             request.note(f"rescaled its pictures from {describe(pictures.shape[1:])}")

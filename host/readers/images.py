@@ -16,13 +16,12 @@ from .arrangement import arrange_tiles
 from .binarise import is_dark
 from .formats import XBM
 from .numpy_files import reporting_damage
+from .opening import MAX_PIXELS, TOO_MANY_PIXELS
 from .reading import Array, Found, Mask, NothingToRead, Request, describe
 
-_MAX_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP")
 _WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}  # if past 8 bits
 _SEVERAL = "it holds several pictures, one after another; save each in its own file"
-_TOO_LARGE = f"the picture is past the limit of {_MAX_PIXELS:,} pixels"
 
 
 def read_image(file: IO[bytes], request: Request) -> Found:
@@ -62,11 +61,11 @@ def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
     """Pillow's own reader takes no comments, and misreads a word such as 0x1."""
     if not (sides := XBM.search(file.read(4096))):
         return None
-    if int(sides[1]) * int(sides[2]) > _MAX_PIXELS:
-        raise InputError(_TOO_LARGE)
+    if int(sides[1]) * int(sides[2]) > MAX_PIXELS:
+        raise InputError(TOO_MANY_PIXELS)
     file.seek(sides.end())
     words, _, rest = file.read().partition(b"}")
-    if b"_bits[]" in rest:
+    if b"_bits[" in rest:
         raise InputError(_SEVERAL)
     data = bytes(int(word, 16) for word in re.findall(rb"\w+", re.sub(rb"/\*.*?\*/", b"", words)))
     request.note("read it as XBM, which has the leftmost pixel in the lowest bit")
@@ -77,7 +76,7 @@ def _decoded(file: IO[bytes], request: Request) -> Image.Image:
     try:
         image = Image.open(file, formats=_FORMATS)
     except Image.DecompressionBombError:
-        raise InputError(_TOO_LARGE) from None
+        raise InputError(TOO_MANY_PIXELS) from None
     except UnidentifiedImageError:
         kinds = "PNG, JPEG, PBM, BMP, GIF, TIFF, WebP or XBM"
         raise InputError(f"this is not a {kinds} picture, or it is cut off") from None
@@ -85,8 +84,8 @@ def _decoded(file: IO[bytes], request: Request) -> Image.Image:
         raise NothingToRead("it is a plot of results")
     if not request.tiles:
         image.draft(None, (1024, 1024))  # a large JPEG decodes faster at a fraction of its size
-    if image.width * image.height > _MAX_PIXELS:
-        raise InputError(_TOO_LARGE)
+    if image.width * image.height > MAX_PIXELS:
+        raise InputError(TOO_MANY_PIXELS)
     if image.format != "MPO" and getattr(image, "is_animated", False):
         request.note("read only the first of its frames")
     if image.format == "PPM" and re.search(rb"P[1-6]\s+(#.*\s+)*\d+\s+\d+\s", file.read()):

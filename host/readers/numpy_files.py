@@ -40,7 +40,6 @@ class Arrays:
             raise InputError("this is not a NumPy file (.npy or .npz)")
 
     def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
-        """An array's shape and type."""
         with self._open(name) as stream:
             is_first_version = npy.read_magic(stream) == (1, 0)
             parse = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0

@@ -12,6 +12,8 @@ from ternfield.support.text import printable
 
 MAX_FILE_BYTES = 2**28
 TOO_LARGE = f"once unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MiB"
+MAX_PIXELS = 64_000_000
+TOO_MANY_PIXELS = f"the picture is past the limit of {MAX_PIXELS:,} pixels"
 
 
 @contextmanager
@@ -21,8 +23,7 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
     try:
         with open(path, "rb") as raw:
             file: BinaryIO = raw if raw.seekable() else io.BytesIO(raw.read(MAX_FILE_BYTES + 1))
-            size = file.seek(0, os.SEEK_END)
-            if not size:
+            if not (size := file.seek(0, os.SEEK_END)):
                 raise InputError("the file is empty")
             if size > MAX_FILE_BYTES:
                 raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MiB")

@@ -10,11 +10,7 @@ from .reading import MAX_BITS_IN_ALL, Array, Bits, Request, describe
 
 
 def unpack(numbers: Array, word_bits: int, request: Request, *, fit_as_pixels: bool) -> Bits | None:
-    """The pictures if the numbers are words, or None if each is a pixel.
-
-    Where they fit as both, decimals are pixels, and so is hex that is only black and white.
-    `word_bits` is the least width of a word, or 0 if the file holds decimals.
-    """
+    """The pictures if the numbers are words, or None if each is a pixel."""
     is_whole = numbers.dtype.kind != "f" or not ((numbers % 1 != 0) | (numbers >= 2**53)).any()
     if not (is_whole and numbers.size and numbers.min() >= 0 and numbers.max() > 1):
         return None
@@ -24,6 +20,7 @@ def unpack(numbers: Array, word_bits: int, request: Request, *, fit_as_pixels: b
     height, width = (1, *request.shape)[-2:]
     line = height if request.by_column else width
     is_black_and_white = top == 2**bits - 1 and not ((numbers > 0) & (numbers < top)).any()
+    # Where both fit, decimals are pixels, and so is hex that is only black and white.
     if may_be_pixels and (is_black_and_white or bits < min(8, line) or not word_bits):
         if bits == line and numbers.ndim < 3 and not is_black_and_white:
             request.note("read each number as a pixel; if they are packed words, give --packed msb")
@@ -35,11 +32,9 @@ def unpack(numbers: Array, word_bits: int, request: Request, *, fit_as_pixels: b
         if (pictures := _in_runs(numbers, bits, run, request)) is not None:
             return pictures
     if request.packed or (not may_be_pixels and (word_bits or numbers.shape[-1] == width)):
-        raise InputError(
-            f"its {numbers.size:,} words do not make pictures of {describe(request.shape)}; give "
-            "the width first, and --order columns if each word is a column, or --packed msb if "
-            "the rows run on"
-        )
+        fault = f"its {numbers.size:,} words do not make pictures of {describe(request.shape)}"
+        remedy = "--order columns if each word is a column, or --packed msb if the rows run on"
+        raise InputError(f"{fault}; give the width first, and {remedy}")
     return None
 
 
@@ -60,11 +55,9 @@ def _in_runs(words: Array, bits: int, run: int, request: Request) -> Bits | None
     # In a word of its own, a short run may lie at the low end as well as at the high end.
     for start in [bits - run, 0] if in_run == 1 and not is_lsb else [0]:
         if not (runs[:, :start].any() or runs[:, start + run :].any()):
-            first, other = (0, "msb") if is_lsb else (bits - 1 - start, "lsb")
-            request.note(
-                f"read {bits}-bit words, the {'lowest' if is_lsb else 'highest'} bit first, with "
-                f"the {'top' if request.by_column else 'leftmost'} pixel in bit {first}; give "
-                f"--packed {other} for the other order, or --packed no if each word is one pixel"
-            )
+            end, other, at = ("low", "msb", 0) if is_lsb else ("high", "lsb", bits - 1 - start)
+            place = f"with the {'top' if request.by_column else 'leftmost'} pixel in bit {at}"
+            remedy = f"--packed {other} for the other order, or --packed no if each word is a pixel"
+            request.note(f"read {bits}-bit words, the {end}est bit first, {place}; give {remedy}")
             return runs[:, start : start + run].reshape(count, -1).astype(np.int8) * 2 - 1
     return None

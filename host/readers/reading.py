@@ -57,7 +57,6 @@ class Request:
 
     @property
     def hint_on_unknown(self) -> str:
-        """The end of a message about a mark that is no bit."""
         return "; write '?' for an unknown bit" if self.cues else ""
 
     def check_amount(self, count: int, bits: int) -> None:
@@ -71,11 +70,9 @@ class Request:
             what = "cues" if self.cues else "patterns"
             raise InputError(f"this is past the limit of {limit:,} {what} of {bits} bits in all")
 
-    def is_one_picture(self, grid: tuple[int, ...]) -> bool:
+    def is_one_picture(self, grid: tuple[int, int]) -> bool:
         """Whether rows and columns of this shape are one pattern, and not one a row."""
-        if len(self.shape) == 1:
-            return len(grid) == 2 and grid[0] > 1 and math.prod(grid) == self.shape[0]
-        return grid == self.shape
+        return grid == self.shape or (grid[0] > 1 and (math.prod(grid),) == self.shape)
 
 
 @dataclass(frozen=True)
@@ -93,7 +90,6 @@ def describe(shape: tuple[int, ...]) -> str:
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:
-    """The first few items, for a note."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return printable(", ".join(map(str, items[:most])), 200) + more
 

@@ -34,7 +34,7 @@ class Alphabet(NamedTuple):
     off: str
 
     def __str__(self) -> str:
-        return " and ".join(repr(mark) for mark in (self.on, self.off) if mark)
+        return " and ".join(repr(mark) for mark in self if mark)
 
     @property
     def meaning(self) -> str:

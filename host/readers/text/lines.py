@@ -13,19 +13,13 @@ from ..reading import Note
 _MAX_LINE = 100_000
 _MAX_WHOLE_TEXT = 2**26
 _SAMPLE_BYTES = 2**20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-# What editors put in unasked: invisible marks, special spaces, and one character for three dots.
-_PLAIN = str.maketrans(
-    dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
-    | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
-    | {"\u2026": "..."}
-)
+_MARKS = {  # UTF-32 comes first, since its mark begins with that of UTF-16
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
+# What editors put in unasked: special spaces and invisible marks.
+_PLAIN = str.maketrans("\u00a0\u2009\u202f\u3000", " " * 4, "\ufeff\u200b\u200e\u200f\u2060")
 
 
 class Text:
@@ -54,8 +48,7 @@ class Text:
     def whole(self) -> str:
         """For the formats in which a line has no meaning, and so no limit."""
         self._stream.seek(0)
-        text = self._stream.read(_MAX_WHOLE_TEXT + 1)
-        if len(text) > _MAX_WHOLE_TEXT:
+        if len(text := self._stream.read(_MAX_WHOLE_TEXT + 1)) > _MAX_WHOLE_TEXT:
             raise InputError(f"it is past the limit of {_MAX_WHOLE_TEXT >> 20} MiB; save as .npy")
         return _plain(text)
 
@@ -63,12 +56,12 @@ class Text:
 def _plain(text: str) -> str:
     if "```" in text:  # pasted from Markdown with its fence
         text = re.sub(r"(?m)^```.*", "", text)
-    return (text if text.isascii() else text.translate(_PLAIN)).rstrip("\x1a")
+    return (text if text.isascii() else text.translate(_PLAIN).replace("…", "...")).rstrip("\x1a")
 
 
 def _encoding(sample: bytes, note: Note) -> str:
-    for mark, encoding in _MARKS:
-        if sample.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if sample.startswith(marks):
             return encoding
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4 > 4 * min(even, odd):

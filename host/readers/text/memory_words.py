@@ -12,10 +12,9 @@ from ..reading import Array, Note, Request
 from .lines import Text
 
 _SUFFIXES = {".mem", ".hex", ".vmem", ".memh", ".memb"}
-_MAX_WORDS = 2**21
-_MAX_WORD_BITS = 32
+MAX_WORDS, _MAX_WEIGHT_BITS = 2**21, 32
 _COMMENT = re.compile(r"//.*|^# .*|/\*(?s:.*?)(?:\*/|\Z)", re.M)
-_COE_RADIX = re.compile(r"(?im)^\s*memory_initialization_radix\s*=\s*(2|10|16)\b")
+_COE_RADIX = re.compile(r"(?im)^[ \t]*memory_initialization_radix\s*=\s*(2|10|16)\b")
 _COE_SETTING = re.compile(r"(?i)memory_init\w+(radix\s*=\s*\d+|vector\s*=)|; *(?=memory_init)|;.*")
 _ONLY_WORDS = re.compile(r"[\s,@_0-9a-fx]*")
 _WORD = re.compile(r"(0x)?[0-9a-f]+")
@@ -79,16 +78,14 @@ def read_weight_words(text: Text, suffix: str, note: Note) -> Array | None:
         return None
     elif any(int(word, 16) >= min(10, 16**width // 2) for word in distinct):
         raise InputError("its words could be decimal or hex; write hex with 0x, or save it as CSV")
-    if bits > _MAX_WORD_BITS or (len(lines) == len(words) > 4 and bits % len(words) == 0):
+    if bits > _MAX_WEIGHT_BITS or (len(lines) == len(words) > 4 and bits % len(words) == 0):
         raise InputError(f"its {name} words may each pack a whole row; write one weight a word")
     if side**2 != len(words):
         raise InputError(f"its {len(words):,} {name} words do not make a square matrix")
     unsigned = np.array([int(word, radix) for word in words], np.float64).reshape(side, side)
     if radix == 16 and 10 <= (largest := int(unsigned.max())) < 2 ** (bits - 1):
-        raise InputError(
-            f"the hex word {largest:x} is {largest}, or negative in two's complement of "
-            f"{largest.bit_length()} bits; extend the sign to whole digits, or save decimals"
-        )
+        doubt = f"the hex word {largest:x} is {largest}, or negative in {largest.bit_length()} bits"
+        raise InputError(f"{doubt}; extend the sign to whole digits, or save decimals")
     note(f"read {name} words as {bits}-bit two's complement, in {side} rows of {side}")
     return np.where(unsigned < 2 ** (bits - 1), unsigned, unsigned - 2**bits)
 
@@ -104,8 +101,8 @@ def _bare(text: str) -> str:
 def _lines(text: str) -> list[list[str]]:
     """The words of each line, without the addresses, which must follow on."""
     text = text.replace("_", "").replace(",", " ")
-    if len(text.split(maxsplit=_MAX_WORDS)) > _MAX_WORDS:
-        raise InputError(f"it is past the limit of {_MAX_WORDS:,} words")
+    if len(text.split(maxsplit=MAX_WORDS)) > MAX_WORDS:
+        raise InputError(f"it is past the limit of {MAX_WORDS:,} words")
     count = end = 0
     for address in re.finditer(r"@(\S*)", text):
         count, end = count + len(text[end : address.start()].split()), address.end()

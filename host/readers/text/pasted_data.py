@@ -19,9 +19,10 @@ from ternfield.support.text import printable
 from ..arrangement import is_picture_like
 from ..arrays import LABEL_KEYS
 from ..numpy_files import LoadedArrays
-from ..reading import Array, Note, NothingToRead
+from ..reading import Array, Note, NothingToRead, numbered
 from .source_code import Source
 
+_MAX_VALUES = 2**25
 _LABEL = r"^(?!__)(\w[\w .,:<>]*?)[ \t,]+(?=[\[({]|__)|(?<=[\d\]])(?:[ \t,]|->)+([^\W_]+)$|^- "
 _ROW_INDEX = r"[\[({](:, ?)*\s*(\w+)(, ?:)*[\])}]"
 _NO_COMMA = r"(?<=[\w\])}])\s+(?=[\w\[({])|;"
@@ -51,10 +52,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool) -> LoadedArrays:
-    """The arrays in `text`, by name. One with a `wanted` name may be made from the others.
-
-    A program may transpose patterns only to suit itself, so that is refused unless `may_turn`.
-    """
+    """The arrays in `text`, by name. One with a `wanted` name may be made from the others."""
     source = Source(text, note)
     program = _Program(source.literals, wanted, may_turn)
     for statement in source.statements():
@@ -73,7 +71,8 @@ class _Program:
 
     def __init__(self, literals: dict[str, Array], wanted: Sequence[str], may_turn: bool) -> None:
         self._literals, self._wanted, self._may_turn = literals, wanted, may_turn
-        self._is_weights, self._skips, self._names = "weights" in wanted, False, list[str]()
+        self._is_weights, self._names = "weights" in wanted, list[str]()
+        self._skipped: list[int] = []  # the lines of those statements that use data, or else 0
         self._known: dict[str, list[Array]] = {}
         self._found: list[tuple[str, Array]] = []  # what may be read, in the file's order
         self._faults: dict[str, tuple[int, str]] = {}  # with the count of values in the statement
@@ -92,8 +91,9 @@ class _Program:
                 raise InputError(fault)
         if not sizes:
             raise NothingToRead("it holds no array whose values are written out")
-        if self._skips:
-            note("read the arrays as they are written, and skipped the text and code around them")
+        if lines := sorted({*self._skipped}):
+            also = f", also where it uses them: {numbered('line', [*filter(None, lines)])}"
+            note("read the arrays as written, and skipped the text and code" + also * any(lines))
         keys, rows = ([pair[at] for pair in self._found if pair[1].ndim] for at in (0, 1))
         if 1 < len({*keys}) < len(keys) and not chosen and len({*map(np.shape, rows)}) == 1:
             return {"": np.array(rows), "labels": np.array(keys)}  # names that repeat are classes
@@ -113,7 +113,7 @@ class _Program:
         is_whole = sign == ":" or (sign in "= <-" and (words[1:] or index[:1] in ":"))
         row = re.fullmatch(_ROW_INDEX, index) if not is_whole and "__" in text else None
         step = int(row[2][:9]) - len(self._known.get(key, [])) if row and row[2].isdecimal() else 0
-        owner = self._loops.get(key, key)
+        owner = self._loops.get(key, key)  # what a loop's variable is a part of
         is_next_row = row and step in (0, 1) and not (row[1] and self._is_weights)
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
         if loop := re.fullmatch(r"for (\w+) in (.+)", text):
@@ -151,8 +151,8 @@ class _Program:
                 inside = [(str(field.arg), field.value) for field in fields]
             case ast.List(items) | ast.Tuple(items) if ast.Dict in map(type, items):
                 inside = [("", item) for item in items]
-            case ast.Call(ast.Attribute(attr="train" | "fit" | "store"), [item]) if not key:
-                inside = [(self._wanted[0] * isinstance(item, ast.List), item)]
+            case ast.Call(ast.Attribute(attr="train" | "fit" | "store" as verb), [item]) if not key:
+                inside = [(verb, item)]
             case _:
                 return self._assign(key + "s" * (key in ("name", "label")), node)
         for name, item in inside:
@@ -163,31 +163,37 @@ class _Program:
         dotted = re.findall(r"[\w.]+", code)  # a name in R may hold dots
         words = [word if word in self._known else word.split(".")[0] for word in dotted]
         sources = [word for word in words if word in self._known or word in self._faults]
+        is_made = bool(sources) and not is_added
         try:
             value = self._array(node)
             with suppress(ValueError):  # to the sides that C declares
                 value = value.reshape(self._sides) if value.ndim == 1 < len(self._sides) else value
             # A change may stand in a branch or a loop, so it must not alter a bit.
-            if key in sources and _signs(self._array(ast.Name(key))) != _signs(value):
+            old = self._array(ast.Name(key)) if is_made and key in self._known else value
+            is_text = "U" in (old.dtype.kind, value.dtype.kind)
+            if not is_text and (old > 0).tobytes() != (value > 0).tobytes():
                 raise InputError(self._fault)
             if not value.ndim and key not in ("names", *LABEL_KEYS):
                 return self._constants.update({key: self._option(node)})
-            self._known[key] = [] if sources and not is_added else self._known.get(key, [])
+            parts = [] if is_made else self._known.get(key, [])
+            is_longer = is_added and len(parts) == 1 and parts[0].shape[1:] == value.shape
+            self._known[key] = list(parts[0]) if is_longer else parts
             self._append(self._known[key], value)
         except InputError as error:
             used = [self._literals[word] for word in words if word in self._literals]
-            size, self._skips = sum(one.size for one in used if one.ndim), True
+            size = sum(one.size for one in used if one.ndim)
             size *= size > 2 or not isinstance(node, ast.Call)  # else an option, such as (8, 8)
             is_touched = size or (key and sources) or (is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
                 self._faults[key] = size, str(error)
-            return
+            return self._skipped.append(self._line * bool(is_touched))
         is_list = 1 < len(sources) == len(np.atleast_1d(value))
-        if not sources or key in self._wanted or (key and is_list and not self._names):
-            if sources and key not in sources:  # they give way to what is made of them
-                self._found = [pair for pair in self._found if pair[0] not in sources]
-                self._names = sources if is_list else self._names * (not is_added)
-            self._found.append((key, value))
+        if sources and key not in sources:
+            if key not in self._wanted and (self._names or not (key and is_list)):
+                return self._skipped.append(self._line)
+            self._found = [pair for pair in self._found if pair[0] not in sources]  # they give way
+            self._names = sources if is_list else self._names * is_made
+        self._found += [(key, value)] * (key not in sources)
 
     def _array(self, node: ast.expr, *, in_sum: bool = False) -> Array:
         name, given, options = "", [], list[ast.keyword]()
@@ -239,16 +245,19 @@ class _Program:
             return pattern
         for value in values:
             self._append(parts, value)
-        return _joined(parts)
+        return np.array(parts)
 
     def _append(self, parts: list[Array], value: Array) -> None:
         if parts and value.shape != parts[0].shape:
             size, first = ("x".join(map(str, one.shape[::-1])) or "1" for one in (value, parts[0]))
             item = f"at line {self._line}, item {len(parts) + 1}"
             raise InputError(f"{item} has {size} values, but item 1 has {first}")
+        if len(parts) * value.size > _MAX_VALUES:  # lists of names could multiply without end
+            raise InputError(f"line {self._line} is past the limit of {_MAX_VALUES:,} values")
         parts.append(value)
 
     def _turned(self, values: Array) -> Array | None:
+        """A program may turn patterns into columns to suit itself. Only a size would show that."""
         is_sure = self._may_turn if values.ndim == 2 else values.ndim == 1 and not self._is_weights
         return values.T if is_sure else None
 
@@ -268,10 +277,6 @@ class _Program:
             return f"line {self._line} holds {printable(stray[1], 30)!r} among numbers{hint}"
         shown = printable(code if len(code) < 80 else f"{code[:35]}…{code[-35:]}")
         return f"line {self._line} holds {shown!r}, but code is never run; write out the values"
-
-
-def _signs(values: Array) -> bytes:
-    return (values if values.dtype.kind == "U" else values > 0).tobytes()
 
 
 def _joined(parts: list[Array]) -> Array:

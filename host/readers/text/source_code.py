@@ -19,10 +19,10 @@ from ternfield.support.errors import InputError
 from ..reading import Array, Note, ignore
 from .cells import number
 from .drawings import drawn_alphabet, is_drawn
+from .memory_words import MAX_WORDS
 
-_MAX_LITERALS = 2**18
-_MAX_CODE = 2**22
-_TOO_MUCH = f"it is past the limit of {_MAX_LITERALS:,} rows, or of code; save it as .npy"
+_MAX_LITERALS, _MAX_CODE = 2**18, 2**22
+_TOO_MUCH = f"it is past the limit of {_MAX_LITERALS:,} rows, or of words or code; save it as .npy"
 _NUMPY_WRAP = range(68, 76)  # the lengths of a line that NumPy's `print` has filled
 _STRING = (
     r'(?P<string>(?P<long>"""|\'\'\')(?s:.*?)(?:(?P=long)|\Z)|"(?:[^"\\\n]|\\.)*+"'
@@ -41,7 +41,7 @@ _REWRITES = {
     r"([{,]\s*+)\[ *(\w+) *\] *=(?=\s*+\{)": r"\1\2:",  # C's { [65] = {…} } is a dictionary
     r"\[(\w+)\.(?:flatten|ravel)\(\) for \1 in (\w+|[\[(][\w, ]+[\])])\]": r"\2",
     # What follows a condition on its line is a statement of its own.
-    r"(?m)^\s*?(((else )?if|for|while) *\(.*\)(?= *\w)|(if|el..|for|def)\b.*?(?=:))": r"\g<0>;",
+    r"(?m)^[ \t]*(((else )?if|for|while) *\(.*\)(?= *\w)|(if|el..|for|def)\b.*?(?=:))": r"\g<0>;",
 }
 _LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})]")
 _WORD = re.compile(r"0[xX]([0-9a-fA-F]{1,16})[uUlL]*|(?:0[bB]|B(?=.{4}))([01]{1,64})")
@@ -67,6 +67,8 @@ class Source:
     """In its `code`, a carriage return marks a line end that ends no statement."""
 
     def __init__(self, text: str, note: Note) -> None:
+        if text.count("0x") + text.count("0b") > MAX_WORDS:
+            raise InputError(_TOO_MUCH)
         self.literals: dict[str, Array] = {}
         self.has_words, self._note, start = False, note, text[:200_000]
         comment = next(kind for sign, kind in _COMMENTS.items() if re.search(sign, start))

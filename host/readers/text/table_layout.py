@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +16,14 @@ from ..reading import Array, NothingToRead, Request
 from .cells import Row, counts_up, number
 from .headings import BIT_STRING, bit_string_columns, bit_string_rows, data_rows, kind, kinds
 
-_CLASS_HEADER = re.compile(r"(label|class|target|digit|letter|char|character)s?|classes|y")
-_LABEL_HEADER = re.compile(
-    r"(name|label|id|idx|index|class|target|digit|letter|char|character|pattern|file|unnamed: 0)s?"
-)
+_CLASS_WORDS = "label|class|target|digit|letter|char|character"
+_CLASS_HEADER = re.compile(rf"({_CLASS_WORDS})s?|classes|y")
+_LABEL_HEADER = re.compile(rf"({_CLASS_WORDS}|name|id|idx|index|pattern|file|unnamed: 0)s?")
 _JOINED_BIT = re.compile(r".+([,;:=\t\[({] *-?[01]|[,;][01]+| -1)[,;]?|-?[01] *[,;\t\])}#%/].+")
 _BIT_AND_WORD = re.compile(r"(\S+) ([01])|(-?[01]) (\S+)")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """Where things are in one table."""
 
     headings: list[Row]  # the rows above the data
@@ -60,10 +58,8 @@ def find_layout(sample: list[Row], request: Request) -> Layout:
         bits, labels = _bits_and_labels(table, widest, request)
     for at in [] if titles or request.columns or len(bits) == request.bits else labels:
         if _hides_a_bit(cells := table.columns[at]):
-            raise InputError(
-                f"column {at + 1} holds {printable(cells[0], 30)!r}, which may be a label joined "
-                "to a bit; use one separator throughout, or give --columns"
-            )
+            fault = f"{printable(cells[0], 30)!r} in column {at + 1} may be a label joined to a bit"
+            raise InputError(f"{fault}; use one separator throughout, or give --columns")
     # Words make better names than numbers, and classes better than row numbers.
     ranks = [(kinds(cells)["word"], not counts_up(cells)) for cells in table.columns]
     name = max(labels, key=ranks.__getitem__, default=None)
@@ -87,10 +83,8 @@ class _Table:
     """The first rows of data, by column."""
 
     def __init__(self, data: list[Row], width: int, header: list[str]) -> None:
-        self.header = header
-        self.columns = [
-            [row.cells[at].strip() for row in data if at < len(row.cells)] for at in range(width)
-        ]
+        self.header, rows = header, [row.cells for row in data]
+        self.columns = [[row[at].strip() for row in rows if at < len(row)] for at in range(width)]
         # An empty column is only a margin, unless a title such as "x7" says that it is a bit.
         numbered = {at for at, title in enumerate(header) if re.search(r"\d", title)}
         self.used = [at for at, column in enumerate(self.columns) if any(column) or at in numbered]
@@ -110,9 +104,7 @@ class _Table:
         bare = [cell.strip(":.()[]#") for cell in cells]
         if bare != cells and counts_up(bare) and (len(cells) > 2 or cells[0].endswith(":")):
             return True
-        if not self.header:
-            return False
-        title = self.header[at]
+        title = self.header[at] if self.header else "?"
         unnumbered = [other for other in self.header if other and not re.search(r"\d", other)]
         is_odd_one_out = unnumbered == [title] and len(self.columns) > 3  # "kind, x1, x2, x3"
         is_index = not title and counts_up(cells)
@@ -161,11 +153,9 @@ def _hides_a_bit(labels: list[str]) -> bool:
 def _peeled(table: _Table, *, with_classes: bool) -> tuple[list[int], list[int]]:
     """The columns that remain, and the labels taken off their edges."""
     used, labels = list(table.used), []
+    signs = [table.says_label] + [table.holds_classes_beside_bits] * with_classes
     for edge in (0, -1):
-        while len(used) > 1 and (
-            table.says_label(used[edge])
-            or (with_classes and table.holds_classes_beside_bits(used[edge]))
-        ):
+        while len(used) > 1 and any(is_label(used[edge]) for is_label in signs):
             labels.append(used.pop(edge))
     return used, labels
 

@@ -19,8 +19,7 @@ from .cells import Row, all_rows, note_comments, number
 from .headings import BIT_STRING, is_caption, kinds
 from .table_layout import Layout, find_layout
 
-_SAMPLE_ROWS = 500
-_SAMPLE_CELLS = 2**19
+_SAMPLE_ROWS, _SAMPLE_CELLS = 500, 2**19
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -60,10 +59,8 @@ class _Table:
         self._margins = sorted(set(range(self._needed)) - {*layout.bits, *layout.labels})
         self._width = len(self._bit_cells(layout.widest))
         self._picks_characters = request.columns not in ((), tuple(layout.bits))
-        self._data = bytearray()
-        self._lines: list[int] = []
+        self._data, self._lines, self._comments = bytearray(), list[int](), list[int]()
         self._beside: dict[int, list[str]] = {at: [] for at in layout.labels}
-        self._comments: list[int] = []
         # These three count places by the rows of bits above them.
         self._gaps: dict[int, None] = {}
         self._captions: dict[int, Row] = {}
@@ -81,11 +78,9 @@ class _Table:
             if len(row.cells) >= max(self._needed, 2):
                 self._empty_rows.append(at)
         elif self._is_caption(row):
-            earlier = self._captions.get(at)
-            if at and earlier and not self._may_be_skipped(earlier):
+            if at and (earlier := self._captions.get(at)) and not self._may_be_skipped(earlier):
                 raise self._wrong_length(earlier)
-            self._gaps[at] = None
-            self._captions[at] = row
+            self._gaps[at], self._captions[at] = None, row
         elif row.cells not in self._headings:  # files joined end to end repeat their header
             self._add_bits(row)
 
@@ -129,11 +124,10 @@ class _Table:
         return fits and kinds(self._bit_cells(row))["bit"] == self._width
 
     def _is_caption(self, row: Row) -> bool:
-        layout = self._layout
-        if layout.labels and len(row.cells) >= self._needed:
+        if self._layout.labels and len(row.cells) >= self._needed:
             return False
-        if not layout.is_packed:
-            return is_caption(row, layout.widest.filled)
+        if not self._layout.is_packed:
+            return is_caption(row, self._layout.widest.filled)
         cells = [cell.strip() for cell in row.cells]
         return len("".join(cells)) != self._width and not any(map(BIT_STRING.fullmatch, cells))
 
@@ -141,8 +135,7 @@ class _Table:
         return caption.is_comment or caption.cells in self._headings
 
     def _bit_cells(self, row: Row) -> Sequence[str]:
-        bits = self._layout.bits
-        if isinstance(bits, range):
+        if isinstance(bits := self._layout.bits, range):
             return row.cells[bits.start : bits.stop]
         cells = [row.cells[at] for at in bits if at < len(row.cells)]
         return "".join(map(str.strip, cells)) if self._layout.is_packed else cells

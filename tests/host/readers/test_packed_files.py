@@ -38,6 +38,7 @@ FILES = {
     "comments.mem": "// @ (font)\n@0\n" + spelled("{:x} // [", "\n") + "\n",
     "binary.mem": spelled("{:09_b}", "\n"),
     "bare binary.mem": spelled("{:08b}", "\n"),
+    "grouped.mem": "\n".join(spelled("{:08b}", "_", words) for words in (F, J)),
     "whole.hex": f"{bytes(F).hex()}\n{bytes(J).hex()}\n",
     "words.txt": spelled("{:#04x}", ",\n"),
     "hex.coe": "; font\n" + COE.format(" 16", " ; base\n", spelled("{:x}", ",\n")).upper(),
@@ -73,6 +74,8 @@ def test_a_display_font_has_a_column_in_each_byte(written):
 def test_decimals_are_words_only_if_they_do_not_fit_as_pixels(tmp_path, written):
     np.save(tmp_path / "two.npy", np.uint8([F, J]))
     assert drawn(read_patterns(tmp_path / "two.npy", 8)) == [F_DRAWN, J_DRAWN]
+    np.save(tmp_path / "axis.npy", np.uint8([F, J])[..., None])
+    assert drawn(read_patterns(tmp_path / "axis.npy", 8)) == [F_DRAWN, J_DRAWN]
     np.save(tmp_path / "eight.npy", np.uint8([F, J] * 4))
     read = read_patterns(tmp_path / "eight.npy", 8)
     assert len(read.values) == 1 and "--packed msb" in read.notes[0]
@@ -110,14 +113,27 @@ def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name):
         ("f.xbm", XBM.format("0x01, 0x02"), 8, "cut off"),
         ("f.xbm", XBM.format(HEX_F) * 2, 8, "several pictures"),
         ("f.xbm", XBM.format(HEX_F).replace(" 8", " 9000"), 8, "limit of 64,000,000 pixels"),
+    ],
+    ids=range(11),
+)
+def test_words_that_do_not_fit_are_refused(written, name, text, size, message):
+    with pytest.raises(InputError, match=f"{name}: .*{message}"):
+        read_patterns(written(text, name), size)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("name", "text", "size", "message"),
+    [
+        ("f.h", "char f[] = {" + "0x1," * (2**21 + 1) + "};", 32, "limit of .* words"),
         ("f.mem", "7e 1f\n" * (2**16 + 1), (2, 8), "limit of 65,536 patterns"),
         ("f.h", "char f[] = {" + "0x7e, 0x1f,\n" * 70_000 + "};", (2, 8), "limit of 65,536"),
         ("f.coe", COE.format(16, "\n", "7e," * (2**21 + 1)), 32, "limit of 2,097,152 words"),
         ("f.mem", "1e" * 9000 + " 7e" * 7999, 8, "limit of 268,435,456 bits"),
     ],
-    ids=range(15),
+    ids=range(5),
 )
-def test_words_that_do_not_fit_are_refused(written, name, text, size, message):
+def test_the_limits_hold_for_words(written, name, text, size, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):
         read_patterns(written(text, name), size)
 

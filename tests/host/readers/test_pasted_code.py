@@ -61,6 +61,12 @@ def pasted(written):
         'def letters():\n    """As [1, 0, 1]."""\n    return np.array($bits)',
         "net = Hopfield(12)\nnet.train($signs)",
         "a, b = $a, $b",
+        "a = $a\nb = $b\ndef train(ps):\n    W = np.zeros((12, 12))\n    np.fill_diagonal(W, 0)",
+        "N = 12\na = np.array($a).reshape(1, N)\nb = np.array($b).reshape(1, N)",
+        "patterns = np.array([$T, $L])\npatterns = patterns.reshape(len(patterns), -1)",
+        "a = np.array($T)\nb = np.array($L)\npatterns = [p.flatten() for p in [a, b]]",
+        "patterns = [$a]\npatterns.append($b)",
+        "a = $a\nb = $b\nnoisy = $b\nnet.train([a, b])",
         # Drawings in strings
         "T = $T_rows\nL = $L_rows",
         'T = """\n$T_lines\n"""\nL = """\n$L_lines\n"""\n\ndef show(p):\n    print(p.strip("#"))',
@@ -115,6 +121,9 @@ def test_what_is_carried_out(pasted, code):
         ("patterns = np.array($signs)\nfor p in patterns:\n    p *= -1", 3, "p *= -1"),
         ("patterns = $bits\npatterns = $signs", 2, "patterns ="),
         ("patterns = $bits\npatterns[0][3] = 1", 2, "[0][3]"),
+        ("patterns = np.array($signs)\nnp.negative(patterns, out=patterns)", 2, "np.negative"),
+        ("a = $a\nb = $b\nX = [a, b]\nX = [b, a]", 4, "X = [b, a]"),
+        ("X = $signs\nY = scramble(X)\npatterns = Y", 3, "patterns = Y"),
         ("patterns = $bits\npatterns.reverse()", 2, "reverse"),
         ("patterns = $bits\npatterns.append(third())", 2, "third"),
         ("a = $T\nb = $L\npatterns = [f(p) for p in (a, b)]", 3, "f(p)"),
@@ -132,6 +141,30 @@ def test_what_is_carried_out(pasted, code):
 def test_what_is_refused_by_name(pasted, code, line, named):
     with pytest.raises(InputError, match=f"line {line} holds .*{re.escape(named)}"):
         read_patterns(pasted(code))
+
+
+def test_with_a_size_a_transpose_is_carried_out(pasted):
+    for code in "P = [$A; $B]';", "patterns = np.array($bits).T":
+        read = read_patterns(pasted(code), (4, 3))
+        assert read.values.reshape(2, 12).tolist() == SIGNS.tolist()
+    assert (read_patterns(pasted("x = np.array($T).T"), (3, 4)).values > 0).tolist() == [
+        np.transpose(T).tolist()
+    ]
+
+
+def test_a_list_of_one_picture_is_one_pattern(pasted):
+    assert read_patterns(pasted("[$T]")).values.shape == (1, 4, 3)
+
+
+def test_a_note_names_the_skipped_lines_that_use_the_data(pasted):
+    read = read_patterns(pasted("import a\nX = np.array($signs)\nnoisy = -X\nW = hebb(X)"))
+    assert read.values.tolist() == SIGNS.tolist() and read.notes[0].endswith("lines 3, 4")
+
+
+def test_lists_of_names_cannot_multiply_without_end(written):
+    rows = "".join(f"a{at + 1} = [{f'a{at}, ' * 64}]\n" for at in range(9))
+    with pytest.raises(InputError, match="line 5 is past the limit of 33,554,432 values"):
+        read_patterns(written(f"a0 = [1, 0, 1]\n{rows}".replace("a4", "patterns")))
 
 
 def test_nothing_is_run(pasted, tmp_path):

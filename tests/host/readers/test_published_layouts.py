@@ -211,6 +211,7 @@ def test_a_matlab_file_that_is_cut_off_or_unpacks_too_far_is_refused(written):
         read_patterns(written(whole[:128] + struct.pack("<II", 15, len(packed)) + packed))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("text", "size", "message"),
     [

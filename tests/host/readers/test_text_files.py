@@ -224,6 +224,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.thorough
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=24).map("".join))
 def test_any_text_gives_valid_values_or_a_one_line_error(tmp_path_factory, text):
