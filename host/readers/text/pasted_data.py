@@ -131,7 +131,7 @@ class _Program:
             key = next((one[1] or one[2] or "" for one in [*re.finditer(_LABEL, text)][::-1]), "")
             text = re.sub(_LABEL, " ", text).strip()
         self._sides = [int(side or -1) for side in re.findall(r"\[(\d{0,9})\]", index)]
-        python = re.sub(_NO_COMMA, ",", text).replace("\r", " ").replace("'", ".T")
+        python = re.sub(_NO_COMMA, ",", text.rstrip(", ")).replace("\r", " ").replace("'", ".T")
         errors = SyntaxError, MemoryError, RecursionError, ValueError
         with suppress(*errors), warnings.catch_warnings(action="ignore"):
             return self._define(key, ast.parse(python.replace("#", "!"), mode="eval").body)

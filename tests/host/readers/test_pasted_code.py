@@ -154,6 +154,7 @@ def test_with_a_size_a_transpose_is_carried_out(pasted):
 
 def test_a_list_of_one_picture_is_one_pattern(pasted):
     assert read_patterns(pasted("[$T]")).values.shape == (1, 4, 3)
+    assert read_patterns(pasted("$a,\n$b,")).values.shape == (2, 12)
 
 
 def test_a_note_names_the_skipped_lines_that_use_the_data(pasted):

@@ -1,11 +1,14 @@
 """Tiles, pictures stored by column, numbers of both signs, and other tools' containers."""
 
+import json
+
 import numpy as np
 import pytest
 from PIL import Image
 from scipy.io import savemat
 from scipy.sparse import coo_matrix, csr_matrix, save_npz
 
+from ternfield.cli.main import main
 from ternfield.host.pattern_files import read_cues, read_patterns
 from ternfield.support.errors import InputError
 
@@ -78,3 +81,25 @@ def test_several_pictures_in_one_pbm_are_refused(written, one):
     assert read_patterns(written(one, "a.pbm")).values.tolist() == [[[1, -1], [-1, 1]]]
     with pytest.raises(InputError, match="several pictures"):
         read_patterns(written(one * 3, "a.pbm"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "rows"),
+    [
+        ("--tiles", np.hstack(BITS)),
+        ("--order columns", [one.ravel("F") for one in BITS]),
+        ("--packed lsb", BITS @ [1, 2, 4]),
+    ],
+)
+def test_the_flags_reach_the_readers_of_patterns_and_cues(
+    tmp_path, monkeypatch, capsys, flags, rows
+):
+    monkeypatch.chdir(tmp_path)
+    np.save("a.npy", rows)
+    assert main(f"train a.npy --size 3x5 --rule hebb -o net.npz {flags}".split()) == 0
+    assert read_patterns("net.npz").values.tolist() == SIGNS
+    capsys.readouterr()
+    assert main(f"recall net.npz a.npy --json {flags}".split()) == 0
+    with_flags = json.loads(capsys.readouterr().out)
+    assert main(["recall", "net.npz", "net.npz", "--json"]) == 0
+    assert with_flags == json.loads(capsys.readouterr().out)
