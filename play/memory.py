@@ -19,6 +19,8 @@ from . import lessons, overload
 from .chip import Chip
 
 _BUILT_IN_PICTURES = 8
+_MOST_DAMAGE = 0.25
+"""A cue that differs from its result in more pixels is taken for a new drawing."""
 
 
 def built_in() -> Network:
@@ -83,15 +85,13 @@ class Memory:
         return f"Forgot it {how}" if lesson.step.forget else f"Learnt the others afresh {how}"
 
     def add_random(self, cue: NDArray[np.int8]) -> str:
-        """The first call sets the network aside, and begins anew with what `cue` recalls."""
+        """The first call sets the network aside, and begins anew with the picture in `cue`."""
         with self._changing:
             state, shape = self.state, self.state.network.shape
             patterns, names = [], []
             if state.set_aside is None:
-                result = recall(state.network, cue)
-                (match,) = identify(state.network, result)
-                is_named = match.kind in ("stored", "labelled")
-                patterns, names = [result.pattern[0]], [str(match.name) if is_named else "picture"]
+                picture, name = _meant_by(cue, state.network)
+                patterns, names = [picture], [name]
                 state = State(lessons.blank(shape), lessons.blank(shape), set_aside=state)
             count, stride = len(state.learnt.names), overload.stride(len(cue))
             lessons.check_room(state.learnt, stride)
@@ -129,3 +129,12 @@ class Memory:
             return network
         weights = quantize(network.weights, bits)
         return replace(network, weights=weights, bits=bits, rule=f"{network.rule}, then rounding")
+
+
+def _meant_by(cue: NDArray[np.int8], network: Network) -> tuple[NDArray[np.int8], str]:
+    """The picture that the cue is a damaged copy of, or else the drawing itself, and its name."""
+    result = recall(network, cue)
+    (match,), (answer,) = identify(network, result), result.pattern
+    if match.kind in ("stored", "labelled") and (cue == -answer).mean() <= _MOST_DAMAGE:
+        return answer, str(match.name)
+    return np.where(cue == 0, answer, cue), "drawing"

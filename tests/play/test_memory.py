@@ -89,6 +89,15 @@ def test_a_lesson_that_the_cable_cuts_short_changes_nothing():
     assert memory.state is before
 
 
+def test_an_overload_begins_with_the_healed_picture_or_with_a_new_drawing():
+    memory, drawing = Memory(built_in()), np.repeat(np.array([1, -1], np.int8), 60)
+    heart = memory.state.network.patterns[0]
+    for cue, first in (ternfield.flip(heart, 0.2, seed=0), heart), (drawing, drawing):
+        memory.add_random(cue)
+        np.testing.assert_array_equal(memory.state.network.patterns[0], first)
+        memory.restore()
+
+
 @pytest.mark.thorough
 def test_three_state_neurons_hold_over_twice_as_many():
     memory, ratios = Memory(built_in()), []
@@ -96,7 +105,6 @@ def test_three_state_neurons_hold_over_twice_as_many():
     for picture in start.network.patterns:
         while not (memory.state.curve and memory.state.curve[-1].collapsed):
             memory.add_random(picture)
-        np.testing.assert_array_equal(memory.state.network.patterns[0], picture)
         three, two = (overload.held(memory.state.curve, each) for each in overload.TRANSFERS)
         ratios.append(three / two)
         memory.restore()
