@@ -64,6 +64,7 @@ def main() -> None:
             times = milliseconds(driver, network)
             cells = " | ".join(f"{time:.0f}" for time in np.percentile(times, [50, 95, 100]))
             print(f"| {title} | {len(times)} | {cells} |")
+    print(f"\nLoad average: {os.getloadavg()[0]:.1f}")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ from . import lessons, overload
 from .chip import Chip
 
 _BUILT_IN_PICTURES = 8
+_SEED = 3
+"""The built-in pictures' first overload then has the median outcome of the seeds 0 to 20."""
 _MOST_DAMAGE = 0.25
 """A cue that differs from its result in more pixels is taken for a new drawing."""
 
@@ -54,7 +56,7 @@ class Memory:
         self.chip = chip
         self.state = State(network, self._fitted(network))
         self._changing = threading.Lock()
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(_SEED)
 
     def tune(self, decay: int, gain: float) -> str:
         with self._changing:
