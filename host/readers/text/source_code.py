@@ -30,7 +30,7 @@ _STRING = (
 )
 _CONTINUATION = r"\\\n|(?<!\n )\.\.\.[ \t]*+(%.*)?\n"  # but NumPy's own line of dots marks a gap
 _COMMENTS = {  # by a sign of Python or R, then of C, since one's comment is another's operator
-    r"(?m)^[^/%#\n]*(\b(np|numpy|torch)\.\w+\(|\bdef \w+\(|\w <- |\bprint\()": r"#.*",
+    r"(?m)^[^/%#\n]*(\b(np|numpy|torch)\.\w+\(|\bdef \w+\(|\w <- )|^ *print\(.*\)$": r"#.*",
     r"(?m)^(#include|#define|static |const )": r"(#(?!if|el)|//).*|/\*(?s:.*?)(\*/|\Z)",
     r"": r"(#|//|%).*|/\*(?s:.*?)(\*/|\Z)",
 }
@@ -113,6 +113,8 @@ class Source:
     def _string(self, match: re.Match[str]) -> str:
         """A string may hold one bit, a list as pandas saves it, rows of bits or a drawing."""
         text, ends = _unquoted(match["string"] or ""), _ends(match[0])
+        if match["string"] and match.string.startswith(":", match.end()):  # a key is only a name
+            return f" {self._named(np.array(text))}{ends}"
         if not match["string"] or re.fullmatch(r"-?[01](\.0*)?|\?|\[[-+\d.,\s\[\]]+\]", text):
             return text + ends
         if re.fullmatch(r"([\s,]*+(-?1|[0?])){3,}+\s*", text) and (text[3:] or self._is_drawn):
