@@ -1,4 +1,4 @@
-"""What a build makes of nextpnr's verdicts. A stand-in writes them in nextpnr 0.11's own formats."""
+"""What a build makes of nextpnr's verdicts. A stand-in writes them as nextpnr 0.11 does."""
 
 import json
 from dataclasses import replace
