@@ -18,13 +18,21 @@ from ternfield.support.text import counted
 
 from .clocks import oscillator_mhz
 from .families import FAMILIES
-from .hold import read_holds
 from .manifest import FORMAT_VERSION, MANIFEST_FILE, NETLIST_FILE, Manifest, digest, write_build
 from .patch import with_network
 from .plan import Plan
 from .project import make_project
 from .ram_map import locate, placeholder_image
-from .toolchain import LOGS, Crowded, DoesNotFit, Flow, HoldViolation, Report, vendor_build
+from .toolchain import (
+    LOGS,
+    Crowded,
+    DoesNotFit,
+    Flow,
+    HoldViolation,
+    Report,
+    read_holds,
+    vendor_build,
+)
 
 _SEEDS = 3
 _WITHIN_LUCK = 0.92

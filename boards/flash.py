@@ -14,8 +14,8 @@ from ternfield.support.errors import InputError, ToolError
 from ternfield.support.tools import ToolFailure, find_tool, run_tool
 
 from .catalog import known_variant
+from .families.vendors import is_max_10
 from .manifest import read_build
-from .vendors import is_max_10
 
 Target = Literal["sram", "flash"]
 

@@ -12,9 +12,9 @@ from ternfield.support.chip import Pin
 from ternfield.support.errors import InputError, TernfieldError
 
 from .families import FAMILIES
+from .families.vendors import quartus_settings
 from .plan import Plan
 from .top import BoardTop
-from .vendors import quartus_settings
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,9 @@ from ternfield.support.tools import find_tool, run_tool
 
 from .families import FAMILIES
 from .families.family import ROUTED, tool
-from .hold import read_holds
+from .families.vendors import bitstream_suffixes
 from .plan import Plan
 from .project import make_project
-from .vendors import bitstream_suffixes
 
 LOGS = {"top.rpt": "synthesis.log", "top.tim": "place-and-route.log"}
 """What the tools call their logs, and what a build directory does."""
@@ -32,6 +31,9 @@ _RESOURCES = {
     "BSRAM": "block_rams",
     "ICESTORM_SPRAM": "sprams",
 }
+_HOLD_HEADING = re.compile(r"^\w+: Hold/min time violation for", re.M)
+_HOLD_COUNT = re.compile(r"(\d+) Hold/min time violations")
+_HOLD_SLACK = re.compile(r"^Info: +hold +-?[\d.]+ +(-?[\d.]+) ", re.M)
 
 Utilization = dict[str, dict[str, int]]
 """For each resource, how many are `used` and how many `available`."""
@@ -41,6 +43,30 @@ Utilization = dict[str, dict[str, int]]
 class Report:
     fmax_mhz: float | None
     utilization: Utilization
+
+
+@dataclass(frozen=True)
+class Holds:
+    """Hold violations, which nextpnr names only in its log, and which no slower clock would mend.
+
+    Attributes:
+        reported: how many paths nextpnr has called violations.
+        real: whether any of them is one by its own delays. nextpnr 0.11 demands four times the
+            hold time at the address of a wide Gowin RAM, but prints the path with the right one.
+    """
+
+    reported: int
+    real: bool
+
+
+def read_holds(log: str) -> Holds:
+    """nextpnr prints the ten worst paths, so if those have slack, all have."""
+    _, *paths = _HOLD_HEADING.split(log)
+    counted = _HOLD_COUNT.search(log)
+    reported = int(counted[1]) if counted else len(paths)
+    slacks = [_HOLD_SLACK.search(path) for path in paths]
+    is_false_alarm = bool(slacks) and all(slack and float(slack[1]) > 0 for slack in slacks)
+    return Holds(reported, real=bool(reported) and not is_false_alarm)
 
 
 class Flow:
