@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         default="ternfield-reproduce",
         metavar="DIR",
-        help="where the figures go (default: %(default)s)",
+        help="where the figures, networks and cues go (default: %(default)s)",
     )
     parser.add_argument(
         "--jobs",
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
         print(json.dumps([asdict(claim) for claim in claims], indent=2))
     else:
         _print_claims(claims)
-    note(f"The figures are in {args.output}")
+    note(f"The files are in {args.output}")
 
 
 def _print_claims(claims: list[Claim]) -> None:

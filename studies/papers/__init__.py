@@ -4,7 +4,10 @@ from dataclasses import asdict, dataclass
 from importlib import import_module
 from pathlib import Path
 
-from ternfield.support.atomic import StrPath, check_writable
+import numpy as np
+
+from ternfield.host.network_file import save_network
+from ternfield.support.atomic import StrPath, atomic_write, check_writable
 from ternfield.support.checks import one_of
 from ternfield.support.progress import Progress, silent
 
@@ -39,6 +42,7 @@ def reproduce(
 ) -> list[Claim]:
     """Run the experiments of one of `NAMES`, or of `all`, and write their figures to `directory`.
 
+    A network that maps to the core is written there too, as `NAME.npz` with `NAME-cues.npy`.
     `jobs` is the number of processes, or None for one per core; the results do not depend on it.
     Unless it is 1, a script must make this call under `if __name__ == "__main__"`.
     """
@@ -53,4 +57,9 @@ def reproduce(
             claims += [Claim(network, **asdict(finding)) for finding in study.findings]
             for stem, figure in study.figures.items():
                 save(figure, Path(directory, f"{stem}.png"))
+            if study.mapped:
+                mapping, inputs = study.mapped
+                save_network(mapping.network, Path(directory, f"{network}.npz"))
+                with atomic_write(Path(directory, f"{network}-cues.npy")) as file:
+                    np.save(file, mapping.cues(inputs))
     return claims

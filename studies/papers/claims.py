@@ -6,6 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ternfield.golden import core
+from ternfield.golden.mapping import Mapping
+from ternfield.support.checks import Floats
+
 AGREEING_PERCENT = 70
 """A stochastic claim is reproduced if at least this share of the seeds bears it out."""
 
@@ -20,10 +24,16 @@ class Finding:
 
 @dataclass(frozen=True)
 class Study:
-    """What one network's experiments gave. The figures are keyed by file name, less `.png`."""
+    """What one network's experiments gave.
+
+    Attributes:
+        figures: keyed by file name, less `.png`.
+        mapped: a network for the core, and the model's inputs to try on it.
+    """
 
     findings: list[Finding]
     figures: dict[str, Figure]
+    mapped: tuple[Mapping, ArrayLike] | None = None
 
 
 def over_seeds(claim: str, paper: str, holds: ArrayLike, detail: str = "") -> Finding:
@@ -32,3 +42,8 @@ def over_seeds(claim: str, paper: str, holds: ArrayLike, detail: str = "") -> Fi
     rate = f"{agreeing} of {seeds} seeds"
     reproduced = 100 * agreeing >= AGREEING_PERCENT * seeds > 0
     return Finding(claim, paper, f"{rate}; {detail}" if detail else rate, reproduced)
+
+
+def on_the_core(mapping: Mapping, inputs: ArrayLike) -> Floats:
+    """A mapped network's outputs, from the bit-exact model of the core."""
+    return mapping.outputs(core.recall(mapping.network, mapping.cues(inputs)))

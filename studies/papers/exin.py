@@ -1,13 +1,14 @@
 """The MEXIN paper: Table 1, the weight diagrams, and simulations 6 and 7."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ternfield.golden.exin import Constants, Exin, Model, train_together
+from ternfield.golden.exin import MAPPED_MODELS, PAPER, Constants, Exin, Model, train_together
+from ternfield.golden.mapping import Mapping
 
-from .claims import Finding, Study, over_seeds
+from .claims import Finding, Study, on_the_core, over_seeds
 from .figures import panels, picture
 from .load_scan import Floats
 from .workers import Workers
@@ -31,10 +32,9 @@ _TABLE_1: dict[Model, tuple[bool, ...]] = {
     "mexin2": (True, True, False, False),
     "mexin3": (True, False, False, False),
 }
-_PRINTED_INHIBITION = Constants(inhibition=750)
-_SIMULATION_7 = Constants(
-    inhibition=750, excitatory_rate=112.5 * 0.014, inhibitory_rate=16.125 * 0.014
-)
+_SIMULATION_7 = replace(PAPER, excitatory_rate=112.5 * 0.014, inhibitory_rate=16.125 * 0.014)
+_PRESENTATIONS = {"exin": 9000, "mexin1": 9000, "mexin2": 27_000, "mexin3": 9000}
+"""The paper has 9000 for all. MEXIN2's one winner learns at its squared activity, so slowly."""
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,12 @@ class _Trained:
     excitatory: Floats
     inhibitory: Floats
     responses: Floats
+    mapping: Mapping | None = None
 
     def encodes(self) -> bool:
         return bool(np.abs(self.excitatory - _PATTERNS).max() < 0.5)
 
-    def answers(self, probe: str, units: tuple[str, ...], low: float, high: float = 1.0) -> bool:
+    def answers(self, probe: str, units: tuple[str, ...], low: float, high: float = np.inf) -> bool:
         """Whether those units are between the limits, and the rest below half of the weakest."""
         response = self.responses[_PROBES.index(probe)]
         named = np.isin(_FAMILIAR, units)
@@ -71,9 +72,8 @@ class _Trained:
 
 
 def study(workers: Workers) -> Study:
-    cases: list[tuple[Model, Constants]] = [(model, Constants()) for model in _TABLE_1]
-    cases += [("exin", _PRINTED_INHIBITION), ("mexin3", _SIMULATION_7)]
-    *table, printed, long_step = workers.map("exin: training", _train, cases)
+    cases: list[tuple[Model, Constants]] = [(model, PAPER) for model in _TABLE_1]
+    *table, long_step = workers.map("exin: training", _train, [*cases, ("mexin3", _SIMULATION_7)])
     trained = dict(zip(_TABLE_1, table, strict=True))
     findings = [
         _table_cell(model, networks, ability)
@@ -95,38 +95,52 @@ def study(workers: Workers) -> Study:
         over_seeds(
             "EXIN has all four abilities with the printed gamma = 750",
             "yes",
-            [all(network.abilities()) for network in printed],
+            [all(network.abilities()) for network in trained["exin"]],
         ),
     ]
-    return Study(findings, {"exin": _figure(trained)})
+    mapping = max(trained["mexin1"], key=_Trained.encodes).mapping
+    return Study(findings, {"exin": _figure(trained)}, (mapping, _VECTORS) if mapping else None)
 
 
 def _table_cell(model: Model, networks: list[_Trained], ability: int) -> Finding:
     if _TABLE_1[model][ability]:
         able = [network.abilities()[ability] for network in networks]
-        return over_seeds(f"{model.upper()} can {_ABILITIES[ability]}", "can (Table 1)", able)
+        claim = f"{model.upper()} can {_ABILITIES[ability]}"
+        return over_seeds(claim, "can (Table 1)", able, _on_the_core(networks, ability))
     # Neither failed training nor a right answer outside our limits shows that a model cannot.
     trained = [network for network in networks if network.encodes()]
+    untrained = len(networks) - len(trained)
     return over_seeds(
         f"{model.upper()} cannot {_ABILITIES[ability]}",
         "cannot (Table 1)",
         [not network.abilities(however_weakly=True)[ability] for network in trained],
-        f"leaves out {len(networks) - len(trained)} that did not encode",
+        f"leaves out {untrained} that did not encode" if untrained else "",
     )
+
+
+def _on_the_core(networks: list[_Trained], ability: int) -> str:
+    """How many have the ability there, where exactly the named units must be on."""
+    mapped = [replace(n, responses=on_the_core(n.mapping, _VECTORS)) for n in networks if n.mapping]
+    if not mapped or not ability:  # the core is given its weights, so it does not encode
+        return ""
+    return f"{sum(n.abilities(however_weakly=True)[ability] for n in mapped)} on the core"
 
 
 def _train(case: tuple[Model, Constants]) -> list[_Trained]:
     model, constants = case
     networks = [Exin(6, 6, model=model, constants=constants, seed=seed) for seed in range(_SEEDS)]
-    train_together(networks, _PATTERNS)
-    return [_sorted(network) for network in networks]
+    train_together(networks, _PATTERNS, presentations=_PRESENTATIONS[model])
+    return [_sorted(network, mapped=model in MAPPED_MODELS) for network in networks]
 
 
-def _sorted(network: Exin) -> _Trained:
+def _sorted(network: Exin, *, mapped: bool = False) -> _Trained:
     # A unit within 0.5 of one binary pattern is nearest to it, and within 0.5 of no other.
     units = np.abs(network.excitatory - _PATTERNS[:, None]).max(axis=2).argmin(axis=1)
-    inhibitory = network.inhibitory[np.ix_(units, units)]
-    return _Trained(network.excitatory[units], inhibitory, network.run(_VECTORS)[:, units])
+    responses = network.run(_VECTORS)[:, units]
+    network.excitatory = network.excitatory[units]
+    network.inhibitory = network.inhibitory[np.ix_(units, units)]
+    mapping = network.to_core() if mapped else None
+    return _Trained(network.excitatory, network.inhibitory, responses, mapping)
 
 
 def _inhibition_follows_overlap(network: _Trained) -> bool:

@@ -1,4 +1,8 @@
-"""Silverman and Noetzel (1987): both simulations, and the receptive fields."""
+"""Silverman and Noetzel (1987): both simulations, and the receptive fields.
+
+The sizes, the reaches and the kinds of pattern are the paper's. The thresholds, rates, initial
+weights, priorities and lessons are ours, chosen so that the paper's results appear.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -95,7 +99,11 @@ def _bars(count: int, thickness: int) -> Floats:
 
 
 def _simulation_1(seed: int) -> tuple[_Outcome, _Outcome]:
-    """The outcome, and that of a top layer with the other priority on the same first layer."""
+    """The outcome, and that of a top layer with the other priority on the same first layer.
+
+    In index order, cells 0, 2, 4 and 6 take the first orientation and leave the others for the
+    second. The strongest land at random places, which often leave room for only three.
+    """
     groups = _bars(4, 1)
     lines = np.concatenate(groups)
     lower = Layer(25, reach=5, priority="first")

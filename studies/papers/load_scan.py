@@ -22,8 +22,16 @@ RETRIEVED = 0.9
 
 _SEEDS = 10
 _CUES = 40
-_RELAXED = slice(40, 60)
-"""The sweeps over which activity and cross-talk are averaged. S outlasts the stop rule."""
+_RELAXED = 16
+"""A run has relaxed when no sign has changed for this many sweeps. Near the capacity, signs still
+flicker after the chip's 4, and now and then after any fixed number of sweeps."""
+_AVERAGED = 20
+"""The activity is a mean over this many last sweeps, because S oscillates at light loads."""
+_STILL = 10
+"""A run is stationary if S is the same in this many last sweeps."""
+_OSCILLATING_LOAD = 15
+"""Up to here, in hundredths, only sequential updating reaches stationary states."""
+_SEQUENTIAL_SWEEPS = 60
 _LOADS = {
     "local-inhibition": (5, 10, 15, 20, 25, 28, 30, 31, 32, 33, 34, 35, 36, 40),
     "hopfield": (5, 10, 12, 13, 14, 15, 16, 17, 18, 20, 25, 30, 40),
@@ -33,7 +41,14 @@ _LOADS = {
 
 @dataclass(frozen=True)
 class Scan:
-    """Means over the cues. Every array but `loads` is (seeds, loads)."""
+    """Means over the cues. Every array but `loads` is (seeds, loads).
+
+    Attributes:
+        overlap, exact: once the network has relaxed.
+        sweeps, settled: under the chip's stop rule, which ends sooner.
+        stationary: the share of the runs that reach a stationary state.
+        cross_talk, random_cross_talk: of those runs; NaN if there is none.
+    """
 
     loads: Floats
     overlap: Floats
@@ -41,6 +56,7 @@ class Scan:
     sweeps: Floats
     settled: Floats
     activity: Floats
+    stationary: Floats
     cross_talk: Floats
     random_cross_talk: Floats
 
@@ -97,22 +113,46 @@ def cross_talk(patterns: NDArray[np.int8], subspaces: NDArray[np.bool_]) -> floa
     return float(((correlations**2).sum(axis=1) / (len(patterns) - 1) / sizes).mean())
 
 
+def stationary_cross_talk(
+    patterns: NDArray[np.int8], states: NDArray[np.int8], random: np.random.Generator
+) -> list[float]:
+    """The share of the runs that are stationary, and the cross-talk in their active subspaces and
+    in random ones of the same sizes.
+
+    `states` is (sweeps, runs, neurons), and run k started on pattern k.
+    """
+    still = np.flatnonzero((states[-_STILL:] == states[-1]).all(axis=(0, 2)))
+    if not len(still):
+        return [0, np.nan, np.nan]
+    theirs_first = np.vstack([patterns[still], np.delete(patterns, still, axis=0)])
+    active = states[-1, still] != 0
+    subspaces = active, random.permuted(active, axis=1)
+    return [len(still) / states.shape[1], *(cross_talk(theirs_first, each) for each in subspaces)]
+
+
 def _trial(case: tuple[str, int, int]) -> list[float]:
     network, seed, load = case
     random = np.random.default_rng([seed, load])
     patterns = random_patterns(random, NEURONS * load // 100, NEURONS)
     weights, cues = hebb(patterns), patterns[:_CUES]
-    model = Hopfield(weights, seed=seed) if network == "hopfield" else LocalInhibition(weights)
-    result = model.run(cues, max_sweeps=MAX_SWEEPS)
-    relaxed = result.state[None]
-    if isinstance(model, LocalInhibition):
-        relaxed = model.trace(cues, _RELAXED.stop).state[_RELAXED]
+    if network == "hopfield":
+        relaxed = stopped = Hopfield(weights, seed=seed).run(cues, max_sweeps=MAX_SWEEPS)
+        last_states, noise = relaxed.state, 3 * [np.nan]
+    else:
+        model = LocalInhibition(weights)
+        stopped = model.run(cues, max_sweeps=MAX_SWEEPS)
+        relaxed = model.run(cues, quiet_sweeps=_RELAXED, max_sweeps=MAX_SWEEPS)
+        states = model.trace(cues, MAX_SWEEPS).state
+        last_states = states[-_AVERAGED:]
+        if load <= _OSCILLATING_LOAD:
+            sequential = LocalInhibition(weights, update="sequential")
+            states = sequential.trace(cues, _SEQUENTIAL_SWEEPS).state
+        noise = stationary_cross_talk(patterns, states, random)
     return [
-        scaled_overlap(result.state, cues).mean(),
-        (result.pattern == cues).all(axis=1).mean(),
-        result.sweeps.mean(),
-        result.settled.mean(),
-        activity(relaxed).mean(),
-        sum(cross_talk(patterns, state != 0) for state in relaxed) / len(relaxed),
-        cross_talk(patterns, random.permuted(relaxed[-1] != 0, axis=1)),
+        scaled_overlap(relaxed.state, cues).mean(),
+        (relaxed.pattern == cues).all(axis=1).mean(),
+        stopped.sweeps.mean(),
+        stopped.settled.mean(),
+        activity(last_states).mean(),
+        *noise,
     ]

@@ -47,7 +47,7 @@ def _in_integers(weights: Floats, cues: NDArray[np.int8], bits: int) -> Recall:
 _VARIANTS: dict[str, Callable[[Floats, NDArray[np.int8]], Recall]] = {
     "parallel": _in_floats,
     "sequential": partial(_in_floats, update="sequential"),
-    "reverse": partial(_in_floats, transfer="reverse", gain=1.5),
+    "reverse": partial(_in_floats, transfer="reverse", gain=1.5),  # it needs a higher threshold
     "Hopfield": lambda weights, cues: Hopfield(weights).run(cues, max_sweeps=_CHIP.max_sweeps),
     **{f"{bits} bits": partial(_in_integers, bits=bits) for bits in (4, 3, 2)},
 }
@@ -150,8 +150,9 @@ def _retrieval_findings(scan: Scan) -> list[Finding]:
             "the active subspace has less cross-talk than a random one",
             "minimised below capacity",
             scan.cross_talk < scan.random_cross_talk,
-            f"{scan.cross_talk[:, 0].mean():.2f} against "
-            f"{scan.random_cross_talk[:, 0].mean():.2f} at {scan.loads[0]}",
+            f"at most {scan.cross_talk[:, : last + 1].max():.3f} "
+            f"against at least {scan.random_cross_talk[:, : last + 1].min():.3f}; "
+            f"{scan.stationary[:, : last + 1].mean():.0%} of the runs are stationary",
         ),
         over_seeds(
             "At load 0.30 the active subspace has under a tenth of a random one's cross-talk",
@@ -250,7 +251,8 @@ def _load_figure(inhibited: Scan, plain: Scan) -> Figure:
     label(active, "Share of neurons that stay active", "load P/N", "activity a")
     band(noise, loads, inhibited.cross_talk, "active subspace")
     band(noise, loads, inhibited.random_cross_talk, "random subspace, same size")
-    label(noise, "Cross-talk", "load P/N", "mean squared correlation")
+    noise.set_xlim(overlap.get_xlim())
+    label(noise, "Cross-talk in stationary states", "load P/N", "mean squared correlation")
     transient.axhline(MAX_SWEEPS, color="grey", linestyle=":", label="sweep limit")
     label(transient, "Transient length", "load P/N", "sweeps")
     return figure

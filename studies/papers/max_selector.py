@@ -1,5 +1,7 @@
 """The NSL book's maximum selector: its run, and where it fails to pick one winner."""
 
+from itertools import permutations
+
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -7,13 +9,15 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from ternfield.golden.max_selector import MaxSelector, TimeCourse
+from ternfield.support.checks import Floats
 
-from .claims import Finding, Study
+from .claims import Finding, Study, on_the_core
 from .figures import label, panels
 from .workers import Workers
 
 _BOOK_INPUTS = np.array([0, 0.5, 0, 1, 0, 0, 0, 0, 0, 0])
 _LEVELS = np.arange(101) / 100
+_RANDOM_CASES = 1000
 _OUTCOMES = {
     "neither": "#dddddd",
     "the larger alone": "#2c7fb8",
@@ -33,12 +37,16 @@ def study(workers: Workers) -> Study:
     shares = np.bincount(unequal, minlength=len(_OUTCOMES)) / len(unequal)
     by_name = dict(zip(_OUTCOMES, shares, strict=True))
     beaten = _LEVELS[outcomes[-1] == list(_OUTCOMES).index("the larger alone")]
+    mapping = MaxSelector().to_core()
+    core_winners = np.flatnonzero(on_the_core(mapping, _BOOK_INPUTS)[0]).tolist()
+    pairs = np.array(list(permutations(_LEVELS, 2)))
+    tens = np.random.default_rng(0).random((_RANDOM_CASES, len(_BOOK_INPUTS)))
     findings = [
         Finding(
             "With s1 = 0.5 and s3 = 1, only unit 3 stays on",
             "unit 3",
             f"units on: {winners}; u3 = {potential[3]:.4f}, u1 = {potential[1]:.4f}, "
-            f"v = {book.inhibitor[-1, 0]:.4f}",
+            f"v = {book.inhibitor[-1, 0]:.4f}; on the core: {core_winners}",
             winners == [3],
         ),
         Finding(
@@ -51,11 +59,20 @@ def study(workers: Workers) -> Study:
             "Of two unequal inputs from 0 to 1 the larger mostly wins alone, but not always",
             "a single winner in many cases",
             ", ".join(f"{name} {share:.1%}" for name, share in by_name.items())
-            + f"; 1.0 beats rivals up to {beaten.max(initial=0):.2f}",
+            + f"; 1.0 beats rivals up to {beaten.max(initial=0):.2f}"
+            + f"; the core has the same winners for {_agreement(pairs):.1%} of the pairs, "
+            + f"and {_agreement(tens):.1%} of {len(tens)} random sets of ten",
             bool(0.5 < by_name["the larger alone"] < 1),
         ),
     ]
-    return Study(findings, {"max-selector": _figure(book, outcomes)})
+    return Study(findings, {"max-selector": _figure(book, outcomes)}, (mapping, _BOOK_INPUTS))
+
+
+def _agreement(inputs: Floats) -> float:
+    """The share of the rows for which the core has exactly the winners of the book's 100 steps."""
+    model = MaxSelector(inputs.shape[1])
+    same = on_the_core(model.to_core(), inputs) == model.run(inputs).winners
+    return float(same.all(axis=1).mean())
 
 
 def _outcomes(first: float) -> NDArray[np.int64]:

@@ -1,6 +1,7 @@
 """The judging must be able to say no, and the command must print what was judged."""
 
 import doctest
+import functools
 import json
 import re
 import subprocess
@@ -12,7 +13,14 @@ import pytest
 from PIL import Image
 
 from ternfield.cli.main import main
+from ternfield.golden import core
 from ternfield.golden.max_selector import MaxSelector
+from ternfield.golden.network import Network
+from ternfield.golden.noise import flip
+from ternfield.golden.quantize import quantize
+from ternfield.golden.rules import hebb
+from ternfield.host.board import connect
+from ternfield.host.network_file import load_network
 from ternfield.studies.papers import (
     NAMES,
     exin,
@@ -26,6 +34,21 @@ from ternfield.studies.papers.claims import over_seeds
 from ternfield.studies.papers.workers import workers
 
 DOCS = Path(__file__).parents[3] / "docs" / "networks"
+MAPPED = ("backprop", "max-selector", "exin")
+
+
+def network_and_cues(directory, name):
+    return load_network(directory / f"{name}.npz"), np.load(directory / f"{name}-cues.npy")
+
+
+@pytest.fixture(scope="module")
+def reproduced(tmp_path_factory):
+    @functools.cache
+    def run(name):
+        directory = tmp_path_factory.mktemp(name)
+        return reproduce(name, directory, jobs=None), directory
+
+    return run
 
 
 @pytest.mark.parametrize(("agreeing", "verdict"), [(0, False), (69, False), (70, True)])
@@ -49,6 +72,17 @@ def test_cross_talk_by_hand():
     patterns = np.array([[1, 1, 1, 1], [1, -1, 1, 1]], np.int8)
     assert load_scan.cross_talk(patterns, np.array([[1, 1, 0, 0]], bool)) == 0
     assert load_scan.cross_talk(patterns, np.array([[1, 0, 1, 1]], bool)) == 3
+
+
+def test_cross_talk_counts_only_the_stationary_runs():
+    patterns, random = np.array([[1, 1, 1, 1], [1, -1, 1, 1]], np.int8), np.random.default_rng(0)
+    states = np.tile(np.array([[1, 1, 0, 0], [1, 0, 1, 1]], np.int8), (12, 1, 1))
+    assert load_scan.stationary_cross_talk(patterns, states, random)[:2] == [1, 1.5]
+    states[-3, 0, 0] = 0
+    assert load_scan.stationary_cross_talk(patterns, states, random)[:2] == [0.5, 3]
+    states[-3, 1, 0] = 0
+    share, *noise = load_scan.stationary_cross_talk(patterns, states, random)
+    assert share == 0 and np.isnan(noise).all()
 
 
 @pytest.mark.parametrize("ability", range(4))
@@ -77,7 +111,7 @@ def test_cannot_is_shown_neither_by_failed_training_nor_by_a_weak_right_answer()
 @pytest.mark.parametrize(("exact", "verdict"), [(1, True), (39 / 40, False)])
 def test_no_errors_allows_not_one(exact, verdict):
     ones, column = np.ones((10, 3)), np.tile([1, exact, 0], (10, 1))
-    scan = load_scan.Scan(np.array([0.3, 0.31, 0.4]), column, column, *5 * [ones])
+    scan = load_scan.Scan(np.array([0.3, 0.31, 0.4]), column, column, *6 * [ones])
     findings = [f for f in local_inhibition._retrieval_findings(scan) if "no errors" in f.paper]
     assert [finding.reproduced for finding in findings] == [verdict, verdict]
 
@@ -93,7 +127,7 @@ def test_the_hierarchy_criteria():
     assert not outcome([[5, 5], [0, 0]]).separates()
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.thorough)])
 def test_workers_keep_the_order_report_progress_and_repeat_nothing(jobs):
     calls = []
     with workers(jobs, lambda *call: calls.append(call)) as pool:
@@ -102,7 +136,8 @@ def test_workers_keep_the_order_report_progress_and_repeat_nothing(jobs):
     assert calls == [*[("first", n, 2) for n in range(3)], ("second", 0, 1), ("second", 1, 1)]
 
 
-def test_json_holds_the_claims_and_the_figure_is_written(tmp_path):
+@pytest.mark.thorough
+def test_json_holds_the_claims_and_the_files_are_written(tmp_path):
     command = ["reproduce", "max-selector", "--json", "--jobs", "2", "-o", tmp_path / "new"]
     output = subprocess.check_output([sys.executable, "-m", "ternfield.cli", *command])
     claims = json.loads(output)
@@ -113,14 +148,18 @@ def test_json_holds_the_claims_and_the_figure_is_written(tmp_path):
     assert "u3 = 1.3879, u1 = -0.1103, v = 0.5016" in claims[0]["measured"]
     with Image.open(tmp_path / "new" / "max-selector.png") as figure:
         assert len(figure.getcolors()) > 10
+    result = core.recall(*network_and_cues(tmp_path / "new", "max-selector"))
+    assert np.flatnonzero(result.pattern[0, -10:] > 0).tolist() == [3]
 
 
+@pytest.mark.thorough
 def test_a_broken_model_is_not_reproduced(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(max_selector, "MaxSelector", lambda *n: MaxSelector(*n, inhibition=0))
     assert main(["reproduce", "max-selector", "--jobs", "1", "-o", str(tmp_path)]) == 0
     output = capsys.readouterr().out
     assert "NOT REPRODUCED  With s1 = 0.5 and s3 = 1" in output
     assert "units on: [1, 3]" in output
+    assert "on the core: [1, 3]" in output
 
 
 @pytest.mark.parametrize(
@@ -134,17 +173,44 @@ def test_bad_arguments_fail_before_the_work(options, message, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
-def test_the_docs_give_every_claim_with_its_verdict(name, tmp_path):
+def test_the_docs_give_every_claim_with_its_verdict(name, reproduced):
     page = (DOCS / f"{name}.md").read_text(encoding="utf-8")
     documented = re.findall(r"^\| (.+?) \|.*\| (reproduced|\*\*not reproduced\*\*) \|$", page, re.M)
-    claims = reproduce(name, tmp_path, jobs=None)
+    claims, directory = reproduced(name)
     assert [(claim, verdict == "reproduced") for claim, verdict in documented] == [
         (claim.claim, claim.reproduced) for claim in claims
     ]
-    assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"[\w-]+\.png", page))
+    mapped = [f"{name}.npz", f"{name}-cues.npy"] if name in MAPPED else []
+    figures = re.findall(r"[\w-]+\.png", page)
+    assert {path.name for path in directory.iterdir()} == {*figures, *mapped}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
+def test_one_board_runs_the_written_networks_and_a_memory_in_turn(reproduced):
+    patterns = load_scan.random_patterns(np.random.default_rng(0), 8, 88)
+    memory = Network(quantize(hebb(patterns), 4), bits=4), flip(patterns, 0.05, seed=0)
+    runs = [*(network_and_cues(reproduced(name)[1], name) for name in MAPPED), memory]
+    results = []
+    size = ["--neurons", "88", "--bits", "8"]
+    command = [sys.executable, "-m", "ternfield.cli", "emulate", *size, "--socket"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as emulator:
+        try:
+            with connect(emulator.stdout.readline().strip()) as board:
+                for network, cues in runs:
+                    board.load(network)
+                    results.append(board.recall(network, cues).pattern)
+        finally:
+            emulator.kill()
+    xor, selector, mexin1, recalled = results
+    assert (xor[:, -1] > 0).tolist() == [False, True, True, False]
+    assert np.flatnonzero(selector[0, -10:] > 0).tolist() == [3]
+    assert np.array_equal(mexin1[:7, -6:] > 0, [*np.eye(6), [0, 1, 0, 0, 1, 0]])
+    assert np.array_equal(recalled, patterns)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=pytest.mark.thorough if n == "exin" else ()) for n in NAMES]
+)
 def test_the_example_in_the_docs_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (DOCS / f"{name}.md").read_text(encoding="utf-8")
