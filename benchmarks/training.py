@@ -1,4 +1,4 @@
-"""Regenerate the figures in docs/training.md: recall, training time and peak memory.
+"""Regenerate the figures in docs/measured-recall.md: recall, training time and peak memory.
 
 python benchmarks/training.py [FILE...]    each file or folder is one more set of patterns
 python benchmarks/training.py --hidden [FILE...]    the same with hidden neurons

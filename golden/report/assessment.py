@@ -29,9 +29,9 @@ _POOR_RECALL, _USELESS_RECALL = 0.9, 0.5
 _FAR_BEHIND = 0.05
 """Recall this far below nearest-neighbour search is worth more neurons."""
 _ENOUGH_BITS = 4
-"""Wider weights add little; see docs/capacity.md."""
+"""Wider weights add little; see docs/measured-recall.md."""
 _SAFE_LOAD = 0.5
-"""Patterns for each neuron that `trained` holds well at 4 bits; see docs/capacity.md."""
+"""Patterns for each neuron that `trained` holds well at 4 bits; see docs/measured-recall.md."""
 
 
 @dataclass(frozen=True, eq=False)
