@@ -38,7 +38,8 @@ class Backprop:
 
     Attributes:
         weights: a matrix for each layer after the inputs; row i feeds unit i.
-        biases: a vector for each of those layers, the book's thresholds.
+        biases: a vector for each of those layers, the book's thresholds. Its equations add a
+            threshold twice, and we add it once.
     """
 
     def __init__(self, sizes: Sequence[int], *, rate: float = 0.8, seed: int = 0) -> None:

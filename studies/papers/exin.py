@@ -33,8 +33,9 @@ _TABLE_1: dict[Model, tuple[bool, ...]] = {
     "mexin3": (True, False, False, False),
 }
 _SIMULATION_7 = replace(PAPER, excitatory_rate=112.5 * 0.014, inhibitory_rate=16.125 * 0.014)
-_PRESENTATIONS = {"exin": 9000, "mexin1": 9000, "mexin2": 27_000, "mexin3": 9000}
-"""The paper has 9000 for all. MEXIN2's one winner learns at its squared activity, so slowly."""
+_PRINTED_PRESENTATIONS = 9000
+_PRESENTATIONS = {**dict.fromkeys(_TABLE_1, _PRINTED_PRESENTATIONS), "mexin2": 27_000}
+"""MEXIN2's one winner learns at its squared activity, too slowly to encode in the paper's time."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,8 @@ def _table_cell(model: Model, networks: list[_Trained], ability: int) -> Finding
     if _TABLE_1[model][ability]:
         able = [network.abilities()[ability] for network in networks]
         claim = f"{model.upper()} can {_ABILITIES[ability]}"
-        return over_seeds(claim, "can (Table 1)", able, _on_the_core(networks, ability))
+        detail = _on_the_core(networks, ability) if ability else _longer_training(model)
+        return over_seeds(claim, "can (Table 1)", able, detail)
     # Neither failed training nor a right answer outside our limits shows that a model cannot.
     trained = [network for network in networks if network.encodes()]
     untrained = len(networks) - len(trained)
@@ -118,10 +120,15 @@ def _table_cell(model: Model, networks: list[_Trained], ability: int) -> Finding
     )
 
 
+def _longer_training(model: Model) -> str:
+    ours, printed = _PRESENTATIONS[model], _PRINTED_PRESENTATIONS
+    return f"with {ours} presentations, not the paper's {printed}" if ours != printed else ""
+
+
 def _on_the_core(networks: list[_Trained], ability: int) -> str:
     """How many have the ability there, where exactly the named units must be on."""
     mapped = [replace(n, responses=on_the_core(n.mapping, _VECTORS)) for n in networks if n.mapping]
-    if not mapped or not ability:  # the core is given its weights, so it does not encode
+    if not mapped:
         return ""
     return f"{sum(n.abilities(however_weakly=True)[ability] for n in mapped)} on the core"
 

@@ -108,6 +108,12 @@ def test_cannot_is_shown_neither_by_failed_training_nor_by_a_weak_right_answer()
     assert finding.measured == "1 of 2 seeds; leaves out 8 that did not encode"
 
 
+def test_training_beyond_the_papers_is_reported():
+    encoded = [exin._Trained(exin._PATTERNS, np.zeros((6, 6)), np.zeros((8, 6)))]
+    assert exin._table_cell("mexin1", encoded, 0).measured == "1 of 1 seeds"
+    assert "not the paper's 9000" in exin._table_cell("mexin2", encoded, 0).measured
+
+
 @pytest.mark.parametrize(("exact", "verdict"), [(1, True), (39 / 40, False)])
 def test_no_errors_allows_not_one(exact, verdict):
     ones, column = np.ones((10, 3)), np.tile([1, exact, 0], (10, 1))
