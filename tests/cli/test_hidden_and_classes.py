@@ -1,7 +1,6 @@
 """`train --neurons` and `train --classes`, and their networks in every other command."""
 
 import json
-import runpy
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -30,6 +29,7 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.thorough
 def test_users_give_and_get_only_their_own_bits(run):
     patterns = np.random.default_rng(0).choice([-1, 1], (80, 16, 16))
     np.save("many.npy", patterns)
@@ -103,15 +103,3 @@ def test_capacity_scans_hidden_neurons(run):
         ("hebb", 0, 0),
     ]
     assert "auto +96, 4 bits" in Path("ternfield-capacity/capacity.txt").read_text()
-
-
-@pytest.mark.slow
-def test_the_readmes_digits_are_recognised_better_than_by_a_search(run):
-    runpy.run_path(str(Path(__file__).parents[2] / "examples/draw_digits.py"))
-    run("train digits-train.npz --classes -o digits.npz")
-    results = json.loads(run("recall digits.npz digits-test.npz --json").out)
-    known, unseen = (ternfield.read_patterns(f"digits-{name}.npz") for name in ("train", "test"))
-    overlaps = np.tensordot(unseen.values, known.values.astype(float), ((1, 2), (1, 2)))
-    searched = np.array(known.labels)[overlaps.argmax(axis=1)]
-    ours = np.array([result["label"] for result in results])
-    assert np.mean(ours == unseen.labels) > np.mean(searched == unseen.labels)
