@@ -77,6 +77,7 @@ def test_the_seed_alone_decides_the_network():
     assert np.array_equal(patterns, before)
 
 
+@pytest.mark.thorough
 def test_auto_does_not_train_when_a_closed_form_is_enough():
     steps = set()
     network = train(random_patterns(12, 1024), progress=lambda step, *_: steps.add(step))
@@ -114,7 +115,9 @@ def test_training_beats_projection(count, options):
         np.ones((1, 64)),
         np.zeros((3, 8)),
         np.vstack([random_patterns(4, 40)] * 3 + [-random_patterns(2, 40)]),
-        np.hstack([random_patterns(8, 32), -np.ones((8, 96))]),
+        pytest.param(
+            np.hstack([random_patterns(8, 32), -np.ones((8, 96))]), marks=pytest.mark.thorough
+        ),
     ],
     ids=["two neurons", "one pattern", "all off", "repeats and inverses", "constant pixels"],
 )
