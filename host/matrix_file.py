@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import IO
 
@@ -55,7 +54,7 @@ def read_matrix(path: StrPath, note: Note = ignore) -> NDArray[np.float64]:
 def _read_file(file: IO[bytes], suffix: str, note: Note) -> NDArray[np.float64]:
     if arrays := arrays_in(file, suffix):
         return _from_arrays(arrays, note)
-    with closing(Text(file, ignore)) as text:  # its one note is about names, and none are kept
+    with Text(file, ignore) as text:  # its one note is about names, and none are kept
         return _from_text(text, suffix, note)
 
 

@@ -5,7 +5,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Literal, get_args
@@ -280,7 +279,7 @@ def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Req
         refuse_columns(request)
         return read_image(file, request)
     else:
-        with closing(Text(file, request.note)) as text:
+        with Text(file, request.note) as text:
             found = _read_text(text, suffix, request)
     if request.by_column and found.values.ndim == 2:
         return replace(found, values=found.values.reshape(-1, *request.shape[::-1]).swapaxes(1, 2))

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import closing
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +30,7 @@ def read_training_file(
     with opened(path) as file:
         refuse_known_format(file)
         # Notes would only be about comments, and the count of patterns shows any row lost to one.
-        with closing(Text(file, ignore)) as text:
+        with Text(file, ignore) as text:
             table = _table(split_rows(text.lines(), ignore))
         if table.shape[1] <= outputs:
             raise InputError(

@@ -16,7 +16,10 @@ def is_dark(grey: Array) -> Mask:
         return np.asarray(grey < 0.5)
     counted = _textured(grey)
     low, high = grey[counted].min(), grey[counted].max()
-    if _has_two_tones((grey[counted] - low) / (high - low)):
+    levels = (grey[counted] - low) / (high - low)
+    dark, light = levels < 0.3, levels > 0.7
+    # Pixel art, perhaps a little blurred or compressed; but not one lamp in a dark scene.
+    if (dark | light).all() and min(dark.mean(), light.mean()) >= 0.03:
         return np.asarray(grey < (low + high) / 2)
     # Not quite zero, so that the middle of a flat area still has surroundings.
     weight = np.where(counted, 1.0, 1e-3)
@@ -32,12 +35,6 @@ def _textured(grey: Array) -> Mask:
     # In a line drawing little is left, and the flat paper is what the ink must be judged against.
     is_enough = rest.mean() >= 0.25 and np.ptp(grey[rest]) > _FLAT
     return np.asarray(rest if is_enough else np.ones_like(rest))
-
-
-def _has_two_tones(levels: Array) -> bool:
-    """Pixel art, perhaps a little blurred or compressed; but not one lamp in a dark scene."""
-    dark, light = levels < 0.3, levels > 0.7
-    return bool((dark | light).all() and min(dark.mean(), light.mean()) >= 0.03)
 
 
 def _blurred(grey: Array) -> Array:

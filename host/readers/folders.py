@@ -42,10 +42,9 @@ def read_folder(folder: Path, read: Callable[[Path, str], bool], note: Note) -> 
 def _entries(folder: Path) -> list[Path]:
     """In natural order: 2 before 10."""
     try:
-        entries = sorted(folder.iterdir(), key=_natural)
+        return sorted((one for one in folder.iterdir() if not _HIDDEN.match(one.name)), key=_order)
     except OSError as error:
         raise InputError(f"{printable(str(folder))}: {error.strerror}") from error
-    return [entry for entry in entries if not _HIDDEN.match(entry.name)]
 
 
 def _read_files(entries: list[Path], label: str, read: Callable[[Path, str], bool]) -> bool:
@@ -65,6 +64,6 @@ def _is_offered(entry: Path, suffixes: set[str]) -> bool:
     return suffix in suffixes and not is_prose and (entry.is_file() or not entry.exists())
 
 
-def _natural(path: Path) -> tuple[list[str | int], str]:
+def _order(path: Path) -> tuple[list[str | int], str]:
     parts = re.split(r"([0-9]+)", path.stem.casefold())
     return [int(part) if at % 2 else part for at, part in enumerate(parts)], path.name

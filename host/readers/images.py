@@ -17,7 +17,8 @@ from .binarise import is_dark
 from .formats import XBM
 from .numpy_files import reporting_damage
 from .opening import MAX_PIXELS, TOO_MANY_PIXELS
-from .reading import Array, Found, Mask, NothingToRead, Request, describe
+from .reading import Array, Found, Mask, NothingToRead, Request, describe, ignore
+from .text.pasted_data import read_source
 
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP")
 _WHITE = {"I": 65535, "I;16": 65535, "I;16B": 65535, "I;16L": 65535, "F": 1}  # if past 8 bits
@@ -27,7 +28,7 @@ _SEVERAL = "it holds several pictures, one after another; save each in its own f
 def read_image(file: IO[bytes], request: Request) -> Found:
     with reporting_damage("picture"), warnings.catch_warnings(action="ignore"):
         image = _xbm(file, request) or _decoded(file, request)
-    height, width = _target_shape((image.height, image.width), request)
+    height, width = request.shape if len(request.shape) == 2 else _own_shape(image, request)
     request.check_amount(1, height * width)
     grey = _grey(image, request)
     if request.tiles:
@@ -59,17 +60,16 @@ def _ink(grey: Array, white: int, request: Request) -> Mask:
 
 def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
     """Pillow's own reader takes no comments, and misreads a word such as 0x1."""
-    if not (sides := XBM.search(file.read(4096))):
+    if not (sides := XBM.search(start := file.read(4096))):
         return None
-    if int(sides[1]) * int(sides[2]) > MAX_PIXELS:
+    if (width := int(sides[1])) * (height := int(sides[2])) > MAX_PIXELS:
         raise InputError(TOO_MANY_PIXELS)
-    file.seek(sides.end())
-    words, _, rest = file.read().partition(b"}")
-    if b"_bits[" in rest:
+    code = read_source((start + file.read()).decode("latin-1"), [], ignore, may_turn=False)
+    words = np.concatenate([code.read(name) for name in code.names if name.endswith("_bits")])
+    if words.ndim > 1 or len(words) > math.ceil(width / 8) * height:
         raise InputError(_SEVERAL)
-    data = bytes(int(word, 16) for word in re.findall(rb"\w+", re.sub(rb"/\*.*?\*/", b"", words)))
     request.note("read it as XBM, which has the leftmost pixel in the lowest bit")
-    return Image.frombytes("1", (int(sides[1]), int(sides[2])), data, "raw", "1;IR")
+    return Image.frombytes("1", (width, height), bytes(map(int, words)), "raw", "1;IR")
 
 
 def _decoded(file: IO[bytes], request: Request) -> Image.Image:
@@ -95,16 +95,14 @@ def _decoded(file: IO[bytes], request: Request) -> Image.Image:
     return image
 
 
-def _target_shape(own: tuple[int, int], request: Request) -> tuple[int, ...]:
-    if len(request.shape) == 2:
-        return request.shape
-    if request.cues and math.prod(own) != math.prod(request.shape):
+def _own_shape(image: Image.Image, request: Request) -> tuple[int, int]:
+    if request.cues and math.prod(image.size) != request.bits:
         fault = f"the network's patterns of {describe(request.shape)} have no width and height"
         raise InputError(f"{fault} to rescale a picture to; train it with --size WIDTHxHEIGHT")
-    if math.prod(own) > MAX_NEURONS:
+    if math.prod(image.size) > MAX_NEURONS:
         fault = f"the picture has more pixels than the {MAX_NEURONS} neurons of the largest network"
         raise InputError(f"{fault}; rescale it with --size, such as --size 16 or --size 32x24")
-    return own
+    return image.height, image.width
 
 
 def _grey(image: Image.Image, request: Request) -> Image.Image:

@@ -22,22 +22,28 @@ def to_bits(values: Array, request: Request, place: _Place, *, signed: bool = Tr
     if not request.cues and marked.any():
         where = place(int(marked.argmax()))
         raise InputError(f"{where} is empty or '?', but only a cue may have unknown bits")
-    stray = _strays(values)
-    if not stray.any():
-        bits = np.where(values == 1, np.int8(1), np.int8(-1))
-        marked |= _unknown_zeros(values, request, place, in_doubt=signed and not marked.any())
+    stray, zero, minus, middle = _strays(values), values == 0, values == -1, 0.0
+    if not stray.any() and zero.any() and minus.any():
+        if not request.cues:
+            both = f"{place(int(zero.argmax()))} is 0 and {place(int(minus.argmax()))} is -1"
+            raise InputError(f"{both}; write patterns as -1 and 1, or as 0 and 1")
+        marked |= zero
+    elif request.cues and signed and zero.all():
+        request.note("it holds only zeros, which were read as unknown")
+        marked |= zero
+    elif not stray.any():
+        if request.cues and signed and zero.any() and not marked.any():
+            request.note("it holds no -1, so 0 was read as off (-1), not as unknown")
     elif are_grey(values):
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         middle = 0 if low < 0 < high else low / 2 + high / 2
         request.note(f"read grey levels from {low:g} to {high:g}: those above {middle:g} are +1")
-        bits = np.where(values > middle, np.int8(1), np.int8(-1))
     else:
         index = int(stray.argmax())
         value = values.flat[index].item()
         hint = "; if it is -1 in two's complement, save it signed" * (value in _WRAPPED_MINUS_ONES)
         raise InputError(f"{place(index)} is {value}; {NOT_BITS}{hint}{request.hint_on_unknown}")
-    bits[marked] = 0
-    return bits
+    return np.where(values > middle, np.int8(1), np.int8(-1)) * ~marked
 
 
 def are_grey(values: Array) -> bool:
@@ -55,19 +61,3 @@ def are_grey(values: Array) -> bool:
 
 def _strays(values: Array) -> Mask:
     return np.asarray((values != -1) & (values != 0) & (values != 1) & ~np.isnan(values))
-
-
-def _unknown_zeros(values: Array, request: Request, place: _Place, in_doubt: bool) -> Mask | bool:
-    """Where 0 means unknown, and not off."""
-    zero, minus = np.asarray(values == 0), values == -1
-    if zero.any() and minus.any():
-        if request.cues:
-            return zero
-        both = f"{place(int(zero.argmax()))} is 0 and {place(int(minus.argmax()))} is -1"
-        raise InputError(f"{both}; write patterns as -1 and 1, or as 0 and 1")
-    if zero.any() and request.cues and in_doubt:
-        if zero.all():
-            request.note("it holds only zeros, which were read as unknown")
-            return True
-        request.note("it holds no -1, so 0 was read as off (-1), not as unknown")
-    return False

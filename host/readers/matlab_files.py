@@ -44,13 +44,11 @@ def _unpacked_size(file: IO[bytes]) -> int:
         file.seek(at)
         kind, size = tag.unpack(file.read(tag.size))
         at += tag.size + size
-        if not size:
-            break
+        if not size or at > end:
+            raise EOFError
         if kind == _COMPRESSED:
             _, size = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))
         total += size
-    if at != end:
-        raise EOFError
     return total
 
 
@@ -61,10 +59,8 @@ def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
         with reporting_damage():
             value = value.tocoo().toarray()  # the conversion checks the indices
     array = np.asarray(value)
-    if array.dtype.kind == "U":
-        yield name, np.char.rstrip(array)  # MATLAB pads the rows of a character matrix
-    elif not array.dtype.hasobject:
-        yield name, array
+    if not array.dtype.hasobject:  # MATLAB pads the rows of a character matrix
+        yield name, np.char.rstrip(array) if array.dtype.kind == "U" else array
     elif array.dtype.names:
         for field in array.dtype.names:
             yield from _plain_arrays(f"{name}.{field}", array[field])

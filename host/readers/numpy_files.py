@@ -4,7 +4,6 @@ import math
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import IO, Any, Literal
 
 import numpy as np
@@ -17,12 +16,13 @@ from .opening import MAX_FILE_BYTES
 from .reading import Array
 
 MAX_ARRAYS = 10_000
+Origin = Literal["numpy", "matlab", "code"]
 
 
 class Arrays:
     """The arrays of one open file, by name. That of an `.npy` file has the empty name."""
 
-    origin: Literal["numpy", "matlab", "code"] = "numpy"
+    origin: Origin = "numpy"
     word_bits = 0  # the least width of the words, if the file spells them in hex or binary
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -61,25 +61,17 @@ class Arrays:
 
     @contextmanager
     def _open(self, name: str) -> Iterator[IO[bytes]]:
+        self._file.seek(0)
         with reporting_damage():
-            if self._archive is None:
-                self._file.seek(0)
-                yield self._file
-            else:
-                with self._archive.open(f"{name}.npy") as stream:
-                    yield stream
+            yield self._archive.open(f"{name}.npy") if self._archive else self._file
 
 
-@dataclass
 class LoadedArrays(Arrays):
     """Arrays from another format. In those from code, NaN stands for a `?`."""
 
-    arrays: dict[str, Array]
-    origin: Literal["numpy", "matlab", "code"]
-    word_bits: int = 0
-
-    def __post_init__(self) -> None:
-        self.names = _counted(list(self.arrays))
+    def __init__(self, arrays: dict[str, Array], origin: Origin, word_bits: int = 0) -> None:
+        self.arrays, self.origin, self.word_bits = arrays, origin, word_bits
+        self.names = _counted(list(arrays))
 
     def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
         return self.arrays[name].shape, self.arrays[name].dtype

@@ -1,13 +1,13 @@
 """Lines of text to rows of cells, and cells to numbers."""
 
 import csv
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import islice, tee
+from math import nan
 from typing import NamedTuple
 
 from ternfield.golden.network import MAX_NEURONS
@@ -20,8 +20,7 @@ _SEPARATORS = "\t;|, "  # the first wins a tie, so the comma, also a decimal mar
 _ROW_END = re.compile(r"(?<=[\d.? ]);(?= *$)")
 _RULE = re.compile(r"[ |:+]*+(--|==)[-=|:+\s]*+")  # a ruled line parts rows as a blank one does
 _SAMPLE_LINES = 40
-_MISSING = dict.fromkeys(("na", "n/a", "#n/a", "null", "none"), math.nan)
-_SPELLED = {"true": 1.0, "false": 0.0} | _MISSING
+_SPELLED = {"true": 1.0, "false": 0.0} | dict.fromkeys(["na", "n/a", "#n/a", "null", "none"], nan)
 
 
 class Row(NamedTuple):
@@ -33,14 +32,7 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         """The number of cells up to the last that is not empty."""
-        count = len(self.cells)
-        while count and not self.cells[count - 1].strip():
-            count -= 1
-        return count
-
-    @property
-    def caption(self) -> str:
-        return " ".join(self.cells[self.is_comment : self.filled]).strip().removesuffix(":")
+        return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1].strip()), 0)
 
 
 def split_rows(lines: Iterator[str], note: Note, *, wide: bool = False) -> Iterator[Row]:

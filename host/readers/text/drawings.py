@@ -148,11 +148,8 @@ def _count_tabular(lines: list[str]) -> int:
 
 
 def _blocks(lines: Iterable[str], alphabet: Alphabet, most: int) -> Iterator[_Block]:
-    def is_part(item: tuple[int, str]) -> bool:
-        """Where spaces are the paper, a line of them is a row."""
-        return bool(item[1].strip()) or (alphabet.off == " " and len(item[1]) > 1)
-
-    groups = groupby(enumerate(map(_bare, lines), 1), is_part)
+    blank = re.compile(r"\s?" if alphabet.off == " " else r"\s*")  # spaces may be a row of paper
+    groups = groupby(enumerate(map(_bare, lines), 1), lambda item: not blank.fullmatch(item[1]))
     for block in (list(islice(group, most)) for has_text, group in groups if has_text):
         if len(block) == most:
             raise InputError(f"the drawing at line {block[0][0]} is too tall; {_PART_THEM}")

@@ -93,7 +93,5 @@ def _is_heading(row: Row) -> bool:
 def _has_marks(row: Row) -> bool:
     """Titles differ from each other, but a mark for an unknown bit, such as x, repeats."""
     words = [cell.strip() for cell in row.cells if kind(cell) == "word"]
-    distinct = set(words)
-    if len(distinct) > 2 or len(distinct) == len(words):
-        return False
-    return bool(kinds(row.cells)["bit"]) or (len(words) > 2 and len(max(distinct, key=len)) == 1)
+    is_mark = kinds(row.cells)["bit"] or (len(words) > 2 and max(map(len, words)) == 1)
+    return len(set(words)) < min(len(words), 3) and bool(is_mark)

@@ -13,32 +13,24 @@ from ..reading import Note
 _MAX_LINE = 100_000
 _MAX_WHOLE_TEXT = 2**26
 _SAMPLE_BYTES = 2**20
-_MARKS = {  # UTF-32 comes first, since its mark begins with that of UTF-16
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
-}
 # What editors put in unasked: special spaces and invisible marks.
 _PLAIN = str.maketrans("\u00a0\u2009\u202f\u3000", " " * 4, "\ufeff\u200b\u200e\u200f\u2060")
 
 
-class Text:
+class Text(io.TextIOWrapper):
     """A text file, to be read line by line or whole. Its `start` is enough to tell the format."""
 
     def __init__(self, file: IO[bytes], note: Note) -> None:
         encoding = _encoding(file.read(_SAMPLE_BYTES), note)
         file.seek(0)
         # A bad byte becomes U+FFFD: harmless in a name, and an error with its line in a value.
-        self._stream = io.TextIOWrapper(file, encoding, errors="replace")
-        self.start = _plain(self._stream.read(_MAX_LINE))
-
-    def close(self) -> None:
-        self._stream.close()
+        super().__init__(file, encoding, errors="replace")
+        self.start = _plain(self.read(_MAX_LINE))
 
     def lines(self) -> Iterator[str]:
         """Every line in turn, each ending in a plain newline, except perhaps the last."""
-        self._stream.seek(0)
-        for number, line in enumerate(iter(lambda: self._stream.readline(_MAX_LINE + 1), ""), 1):
+        self.seek(0)
+        for number, line in enumerate(iter(lambda: self.readline(_MAX_LINE + 1), ""), 1):
             if len(line) > _MAX_LINE:
                 raise InputError(f"line {number} is past the limit of {_MAX_LINE:,} characters")
             if "\0" in line:
@@ -47,8 +39,8 @@ class Text:
 
     def whole(self) -> str:
         """For the formats in which a line has no meaning, and so no limit."""
-        self._stream.seek(0)
-        if len(text := self._stream.read(_MAX_WHOLE_TEXT + 1)) > _MAX_WHOLE_TEXT:
+        self.seek(0)
+        if len(text := self.read(_MAX_WHOLE_TEXT + 1)) > _MAX_WHOLE_TEXT:
             raise InputError(f"it is past the limit of {_MAX_WHOLE_TEXT >> 20} MiB; save as .npy")
         return _plain(text)
 
@@ -60,8 +52,8 @@ def _plain(text: str) -> str:
 
 
 def _encoding(sample: bytes, note: Note) -> str:
-    for encoding, marks in _MARKS.items():
-        if sample.startswith(marks):
+    for encoding in "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8":
+        if sample.startswith("\ufeff".encode(encoding)):  # UTF-32's mark begins with UTF-16's
             return encoding
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4 > 4 * min(even, odd):

@@ -6,7 +6,6 @@ otherwise becomes that array's fault, which is raised unless another array is th
 
 import ast
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -20,15 +19,17 @@ from ..arrangement import is_picture_like
 from ..arrays import LABEL_KEYS
 from ..numpy_files import LoadedArrays
 from ..reading import Array, Note, NothingToRead, numbered
-from .source_code import Source
+from .source_code import Source, number_in_code, parsed
 
 _MAX_VALUES = 2**25
 _LABEL = r"^(?!__)(\w[\w .,:<>]*?)[ \t,]+(?=[\[({]|__)|(?<=[\d\]])(?:[ \t,]|->)+([^\W_]+)$|^- "
-_ROW_INDEX = r"[\[({](:, ?)*\s*(\w+)(, ?:)*[\])}]"
+_ROW_INDEX = r"[\[({](:, ?)*\s*([\w']+)(, ?:)*[\])}]"
 _NO_COMMA = r"(?<=[\w\])}])\s+(?=[\w\[({])|;"
+_ADDITION = r"(?s)[: ]*([\w.]+)(?:\.append\((.*)\)|(?:\.extend\(| \+= )\s*\[(?!__)(.*)\]\)?)"
+_VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
 _IN_PLACE = (
     r"(?:.*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del )([\w.]+)"
-    r"|([\w.]+)(?:\[.*\])?\.(?:clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_)\("
+    r"|([\w.]+)(?:\[.*\])?\.(?:append|clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_)\("
 )
 
 
@@ -63,7 +64,7 @@ def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool)
         (key, rows), *others = arrays.items()
         if not others and key not in wanted and rows.ndim == 2 and is_picture_like(*rows.shape):
             arrays[key] = rows[None]
-    return LoadedArrays(arrays, "code", word_bits=8 * source.has_words)
+    return LoadedArrays(arrays, "code", word_bits=source.word_bits)
 
 
 class _Program:
@@ -77,7 +78,8 @@ class _Program:
         self._found: list[tuple[str, Array]] = []  # what may be read, in the file's order
         self._faults: dict[str, tuple[int, str]] = {}  # with the count of values in the statement
         self._constants: dict[str, Any] = {"F": False, "FALSE": False}
-        self._loops: dict[str, str] = {}
+        self._views: dict[str, set[str]] = {}  # the arrays whose values a name shares
+        self._is_list: dict[str, bool] = {}
 
     def arrays(self, note: Note) -> dict[str, Array]:
         """A fault is beside the point if another array has a wanted name, or is the largest."""
@@ -111,31 +113,54 @@ class _Program:
         words, index = re.findall(r"[\w.$]+", head), target[len(head) :]
         key = target if sign == ":" else "".join(words[-1:])
         is_whole = sign == ":" or (sign in "= <-" and (words[1:] or index[:1] in ":"))
-        row = re.fullmatch(_ROW_INDEX, index) if not is_whole and "__" in text else None
-        step = int(row[2][:9]) - len(self._known.get(key, [])) if row and row[2].isdecimal() else 0
-        owner = self._loops.get(key, key)  # what a loop's variable is a part of
-        is_next_row = row and step in (0, 1) and not (row[1] and self._is_weights)
+        may_be_row = not is_whole and "__" in text and self._changed(key, index) <= {key}
+        row = re.fullmatch(_ROW_INDEX, index) if may_be_row else None
+        at, count = row and number_in_code(row[2]), len(self._known.get(key, []))
+        is_next_row = row and at in (None, count, count + 1) and not (row[1] and self._is_weights)
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
-        if loop := re.fullmatch(r"for (\w+) in (.+)", text):
-            self._loops[loop[1]] = loop[2]
-        elif mask := re.fullmatch(rf"[\[(]({re.escape(key)} *==.*)[\])]", index):
-            text = f"where({mask[1]},{text},{key})"
-        elif added := re.fullmatch(r"(?s)([\w.]+)\.append\(\s*(.*)\)", text):
-            key, text = added.groups()
-        elif in_place := re.match(_IN_PLACE, target or text):
-            key = in_place[1] or in_place[2]
-            text = f"~{key}"  # no operation of ours, so it becomes the array's fault
-        elif is_rival if is_whole else not is_next_row and (row or owner in self._known):
-            key, text = owner, f"~{owner},{text}"
-        elif not target:
-            key = next((one[1] or one[2] or "" for one in [*re.finditer(_LABEL, text)][::-1]), "")
-            text = re.sub(_LABEL, " ", text).strip()
+        is_swap = "," in head and self._owners(head) & self._owners(text)
+        added, changed = re.fullmatch(_ADDITION, self._code), set[str]()
+        self._is_added = bool(added and self._is_list.get(added[1], True))
         self._sides = [int(side or -1) for side in re.findall(r"\[(\d{0,9})\]", index)]
-        python = re.sub(_NO_COMMA, ",", text.rstrip(", ")).replace("\r", " ").replace("'", ".T")
-        errors = SyntaxError, MemoryError, RecursionError, ValueError
-        with suppress(*errors), warnings.catch_warnings(action="ignore"):
-            return self._define(key, ast.parse(python.replace("#", "!"), mode="eval").body)
-        self._assign(key, ast.Name(text))
+        if loop := re.fullmatch(r"for ([\w, ()]+?) in (?!range)(.+)", text):
+            self._views |= {name: self._owners(loop[2]) for name in re.findall(r"\w+", loop[1])}
+        elif mask := re.fullmatch(rf"[\[(]{re.escape(key)} *(==.*)[\])]", index):
+            for name in self._changed(key, index):
+                self._define(name, _expression(f"where({name}{mask[1]},{text},{name})"))
+        elif added and self._is_added:
+            items = _expression(f"[{(added[2] or added[3] or '').strip()}]")
+            self._views.setdefault(added[1], set()).update(self._owners(ast.unparse(items)))
+            for item in items.elts if isinstance(items, ast.List) else [items]:
+                self._define(added[1], item)
+        elif in_place := re.match(_IN_PLACE, target or text):
+            changed, text = self._changed(in_place[1] or in_place[2], index), ""
+        elif is_swap or (is_rival if is_whole else not is_next_row and (row or self._owners(head))):
+            changed = self._changed(head, index) or {key}
+        elif target:
+            self._follow(key, "" if sign != "=" or words[1:] or row else text)  # C and R copy
+            self._define(key, _expression(text))
+        else:
+            key = next((one[1] or one[2] or "" for one in [*re.finditer(_LABEL, text)][::-1]), "")
+            self._define(key, _expression(re.sub(_LABEL, " ", text).strip()))
+        for name in changed:
+            self._assign(name, ast.Name(f"~{name},{text}"))  # no operation of ours, so a fault
+
+    def _follow(self, key: str, text: str) -> None:
+        """Python does not copy an array, a part of it, or the items of a list."""
+        is_copy = text.endswith("[:]") and self._is_list.get(text.split("[")[0])
+        self._views[key] = self._owners(text if re.fullmatch(_VIEW, text) and not is_copy else "")
+        self._is_list[key] = text.startswith(("[", "__", "list(")) or text.endswith("tolist()")
+        self._is_list[text] = False  # a second name would have to grow with it
+
+    def _owners(self, text: str) -> set[str]:
+        names = {*re.findall(r"[\w.]+", text), *re.findall(r"(?<![\w.])\w+", text)}
+        return (self._known.keys() & names).union(*(self._views.get(name, ()) for name in names))
+
+    def _changed(self, target: str, index: str) -> set[str]:
+        """The arrays that a change in place reaches. With MATLAB's round index, it is only one."""
+        if index.startswith("(") or not (owners := self._owners(target)):
+            return self._known.keys() & {target.strip()}
+        return owners | {name for name in self._known if owners & self._views.get(name, set())}
 
     def _define(self, key: str, node: ast.expr) -> None:
         """Look inside dictionaries, lists of them, and a call whose result is not used."""
@@ -159,11 +184,10 @@ class _Program:
             self._define(name, item)
 
     def _assign(self, key: str, node: ast.expr) -> None:
-        code, is_added = ast.unparse(node), ".append(" in self._code
-        dotted = re.findall(r"[\w.]+", code)  # a name in R may hold dots
+        dotted = re.findall(r"[\w.]+", ast.unparse(node))  # a name in R may hold dots
         words = [word if word in self._known else word.split(".")[0] for word in dotted]
         sources = [word for word in words if word in self._known or word in self._faults]
-        is_made = bool(sources) and not is_added
+        is_made = bool(sources) and not self._is_added
         try:
             value = self._array(node)
             with suppress(ValueError):  # to the sides that C declares
@@ -176,23 +200,23 @@ class _Program:
             if not value.ndim and key not in ("names", *LABEL_KEYS):
                 return self._constants.update({key: self._option(node)})
             parts = [] if is_made else self._known.get(key, [])
-            is_longer = is_added and len(parts) == 1 and parts[0].shape[1:] == value.shape
+            is_longer = self._is_added and len(parts) == 1 and parts[0].shape[1:] == value.shape
             self._known[key] = list(parts[0]) if is_longer else parts
             self._append(self._known[key], value)
         except InputError as error:
             used = [self._literals[word] for word in words if word in self._literals]
             size = sum(one.size for one in used if one.ndim)
             size *= size > 2 or not isinstance(node, ast.Call)  # else an option, such as (8, 8)
-            is_touched = size or (key and sources) or (is_added and key in self._known)
+            is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
                 self._faults[key] = size, str(error)
-            return self._skipped.append(self._line * bool(is_touched))
+            return self._skipped.append(self._line * bool(is_touched or sources))
         is_list = 1 < len(sources) == len(np.atleast_1d(value))
         if sources and key not in sources:
             if key not in self._wanted and (self._names or not (key and is_list)):
                 return self._skipped.append(self._line)
             self._found = [pair for pair in self._found if pair[0] not in sources]  # they give way
-            self._names = sources if is_list else self._names * is_made
+            self._names = sources if is_list else self._names + sources * self._is_added
         self._found += [(key, value)] * (key not in sources)
 
     def _array(self, node: ast.expr, *, in_sum: bool = False) -> Array:
@@ -277,6 +301,12 @@ class _Program:
             return f"line {self._line} holds {printable(stray[1], 30)!r} among numbers{hint}"
         shown = printable(code if len(code) < 80 else f"{code[:35]}…{code[-35:]}")
         return f"line {self._line} holds {shown!r}, but code is never run; write out the values"
+
+
+def _expression(text: str) -> ast.expr:
+    python = re.sub(_NO_COMMA, ",", text.rstrip(", ")).replace("\r", " ").replace("'", ".T")
+    tree = parsed(python.replace("#", "!"), "eval")
+    return tree.body if isinstance(tree, ast.Expression) else ast.Name(text)
 
 
 def _joined(parts: list[Array]) -> Array:

@@ -1,4 +1,4 @@
-"""Pasted Python, JSON, C, MATLAB or R, cut into statements that `ast` can parse.
+"""Pasted Python, JSON, C, MATLAB, R, Verilog or VHDL, cut into statements that `ast` can parse.
 
 Strings and rows of numbers are taken out first, and names such as `__7` stand for them. What is
 left is small, so a large array costs `ast` little, and it differs little between the languages.
@@ -26,17 +26,26 @@ _TOO_MUCH = f"it is past the limit of {_MAX_LITERALS:,} rows, or of words or cod
 _NUMPY_WRAP = range(68, 76)  # the lengths of a line that NumPy's `print` has filled
 _STRING = (
     r'(?P<string>(?P<long>"""|\'\'\')(?s:.*?)(?:(?P=long)|\Z)|"(?:[^"\\\n]|\\.)*+"'
-    r"|(?<![\w\])}.'])[rbf]?'(?:[^'\\\n]|\\.)*+')"
+    r"|(?<![\w\])}.'])[rbf]?'(?!\{\s*(?:\d+'|'\{))(?:[^'\\\n]|\\.)*+')"
 )
 _CONTINUATION = r"\\\n|(?<!\n )\.\.\.[ \t]*+(%.*)?\n"  # but NumPy's own line of dots marks a gap
-_COMMENTS = {  # by a sign of Python or R, then of C, since one's comment is another's operator
+_IN_C = r"//.*|/\*(?s:.*?)(\*/|\Z)"
+_COMMENTS = {  # by a sign of Python or R, VHDL, then C, since one's comment is another's operator
     r"(?m)^[^/%#\n]*(\b(np|numpy|torch)\.\w+\(|\bdef \w+\(|\w <- )|^ *print\(.*\)$": r"#.*",
-    r"(?m)^(#include|#define|static |const )": r"(#(?!if|el)|//).*|/\*(?s:.*?)(\*/|\Z)",
-    r"": r"(#|//|%).*|/\*(?s:.*?)(\*/|\Z)",
+    r"(?i)std_logic|(?-i:\b[xX])\"\w+\" *,|\bconstant \w+ *:.*:=": r"--.*",
+    r"(?m)^(#include|#define|static |const |void )": rf"#if 0\b(?s:.*?)#e\w+|#(?!if|el).*|{_IN_C}",
+    r"": rf"[#%].*|{_IN_C}",
 }
+_HDL_WORD = r"\b\d{1,3}'[hHbB]\w+"
+_ROM_ENTRY = r"(?:when )?\b(?:(\d[\w']*+) *(?::|=>) *(\w+)|(\w+)\[([\w']+)\]) *<?= *"
 _REWRITES = {
     r"np\.(?:u?int|float)\d+\(([^()\[\]]*+)\)": r"\1",  # as NumPy prints one number
     r"new \w+(\[,*\])+|(?<=[= ])(\[\])++\w+(?=\{)|vec!|return\b(?! *[:=])": " ",
+    r"\b(let|var|const) (?=\w+ =)": "",
+    # Verilog's declarations and decimals; a ROM's entry as a row; words alone as one list.
+    r"'(?=\{)|\b(reg|wire|logic|(local)?param(eter)?) *\[.*?\](?= *\w)|\b\d+'d(?=\d)": "",
+    rf"{_ROM_ENTRY}({_HDL_WORD})(?= *;)": r"\2\3[\1\4] = [\5]",
+    rf"\A(\s*+{_HDL_WORD},?)++\s*\Z|(?<==> ){_HDL_WORD}": r"[\g<0>]",
     r"__\d+(\s++__\d+)++": r"[\g<0>]",  # strings side by side are the rows of one picture
     r"([{,]\s*+)\[ *(\w+) *\] *=(?=\s*+\{)": r"\1\2:",  # C's { [65] = {…} } is a dictionary
     r"\[(\w+)\.(?:flatten|ravel)\(\) for \1 in (\w+|[\[(][\w, ]+[\])])\]": r"\2",
@@ -44,7 +53,7 @@ _REWRITES = {
     r"(?m)^[ \t]*(((else )?if|for|while) *\(.*\)(?= *\w)|(if|el..|for|def)\b.*?(?=:))": r"\g<0>;",
 }
 _LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})]")
-_WORD = re.compile(r"0[xX]([0-9a-fA-F]{1,16})[uUlL]*|(?:0[bB]|B(?=.{4}))([01]{1,64})")
+_WORD = re.compile(r"(?i)(?:0x|\d+'h)([\da-f]{1,16})[ul]*|(?:0b|\d+'b|(?-i:B)(?=.{4}))([01]{1,64})")
 _SIGN = r"<-|(?<![=!<>~])[-+*/%^&|:]?=(?!=)|(?<!:):(?!:)"
 _STRUCTURE = re.compile(rf"[\[\]{{}}();\n]|,(?= *\w+(\[\w*\])* *=)|{_SIGN}")
 _DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}\[(]|\w+\s*[,:}])")
@@ -52,7 +61,7 @@ _DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}\[(]|\w+\s*[,:}])")
 
 def looks_like_source(start: str) -> bool:
     """Whether most of the values in a file that begins so stand in brackets or in drawn strings."""
-    if not re.search(r"[\[{(=]|\"{3}|'{3}", start):
+    if not re.search(rf"[\[{{(=]|\"\"\"|\'\'\'|{_HDL_WORD}|\b[xX]\"", start):
         return False
     source = Source(start, ignore)
     inside = sum(values.size for values in source.literals.values() if values.ndim)
@@ -70,15 +79,19 @@ class Source:
         if text.count("0x") + text.count("0b") > MAX_WORDS:
             raise InputError(_TOO_MUCH)
         self.literals: dict[str, Array] = {}
-        self.has_words, self._note, start = False, note, text[:200_000]
+        self.word_bits, self._note, start = 0, note, text[:200_000]
         comment = next(kind for sign, kind in _COMMENTS.items() if re.search(sign, start))
+        if (cut := re.sub(r"(//|%).*", "", start)) != start and not parsed(cut) and parsed(start):
+            comment = "#.*"  # Python, since it would break if those marks began comments
         prose = re.compile(f"{_STRING}|{_CONTINUATION}|{comment}")
         strings = (_unquoted(match["string"] or "") for match in prose.finditer(start))
         drawn = "\n".join(filter(is_drawn, strings))
         self._is_drawn = len(drawn) > start.count("0") + start.count("1")
         self.alphabet = drawn_alphabet(drawn) if self._is_drawn else None
         self._width = max(map(len, drawn.split("\n")))
+        text = re.sub(r'\b[xX]"([\da-fA-F]+)"', lambda word: f"{4 * len(word[1])}'h{word[1]}", text)
         text = prose.sub(self._string, text)
+        self._least_bits = min(map(int, re.findall(r"\b(\d\d?)'[hHbB]\w", text)), default=8)
         for spelling, python in _REWRITES.items():
             text = re.sub(spelling, python, text)
         text = _LIST.sub(self._list, text)
@@ -130,7 +143,7 @@ class Source:
         lines = re.split(r"[;\n]", re.sub(r",\s++|(?<!\s)\s++,", ",", match[2]))
         rows = [cells for line in lines if (cells := line.replace(",", " ").split())]
         cells = [cell for row in rows for cell in row]
-        strays = [cell for cell in cells if _number(cell) is None]
+        strays = [cell for cell in cells if number_in_code(cell) is None]
         is_index = len(cells) == 1 and match[1] in "({" and not _WORD.match(cells[0])
         if is_index or 2 * len(strays) >= len(cells):
             return match[0]
@@ -140,10 +153,10 @@ class Source:
         return (f" [{code} ! {strays[0]}]" if strays else code) + _ends(match[0])
 
     def _rows(self, rows: list[list[str]]) -> str:
-        kinds = {type(_number(cell)) for cell in set().union(*rows)}
-        self.has_words |= int in kinds
+        kinds = {type(number_in_code(cell)) for cell in set().union(*rows)}
+        self.word_bits = self._least_bits if int in kinds else self.word_bits
         kind = np.uint64 if kinds == {int} else np.float64
-        names = [self._named(np.array([*map(_number, row)], kind)) for row in rows]
+        names = [self._named(np.array([*map(number_in_code, row)], kind)) for row in rows]
         return f" [{','.join(names)}]" if names[1:] else f" {''.join(names)}"
 
     def _is_wrapped(self, match: re.Match[str], rows: list[list[str]]) -> bool:
@@ -157,6 +170,13 @@ class Source:
         return is_full or bool(is_nested)
 
 
+def parsed(code: str, mode: str = "exec") -> ast.AST | None:
+    errors = SyntaxError, MemoryError, RecursionError, ValueError
+    with suppress(*errors), warnings.catch_warnings(action="ignore"):
+        return ast.parse(code, mode=mode)
+    return None
+
+
 @lru_cache(maxsize=64)
 def _unquoted(string: str) -> str:
     for parse in json.loads, ast.literal_eval:
@@ -166,9 +186,9 @@ def _unquoted(string: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _number(cell: str) -> float | None:
+def number_in_code(cell: str) -> float | None:
     """NaN for `?`. A hex or binary word is an `int`, so that all of its 64 bits are kept."""
-    if word := _WORD.fullmatch(cell):
+    if word := _WORD.fullmatch(cell.replace("_", "")):
         return int(word[1], 16) if word[1] else int(word[2], 2)
     value = number(re.sub(r"(?<=[\d.])[fFuUL]+$", "", cell))
     return np.nan if cell == "?" else value if value == value else None

@@ -114,7 +114,9 @@ class _Table:
         captions = captions if len(captions) == len(bits) and (is_named or are_pictures) else []
         self._note_the_rest(captions, arrangement)
         note_one_hot_columns(bits, request)
-        texts = [row.caption for row in captions]
+        texts = [
+            " ".join(row.cells[row.is_comment :]).strip().removesuffix(":") for row in captions
+        ]
         return Found(bits, texts or names, texts or labels)
 
     def _is_labelled_hash(self, row: Row) -> bool:
@@ -142,14 +144,17 @@ class _Table:
 
     def _add_bits(self, row: Row) -> None:
         cells = self._bit_cells(row)
+        self._lines.append(row.line)
         try:
             self._data += b"".join(map(self._code, cells))
         except KeyError as error:
-            self._lines.append(row.line)
-            raise self._no_bit(error.args[0], cells.index(error.args[0])) from None
+            cell, at = printable(error.args[0], 30), cells.index(error.args[0])
+            could_be_label = at in (0, self._width - 1) and cell.strip().isdecimal()
+            hint = "; if that column holds labels, head it 'label' or give --columns"
+            hint = hint if could_be_label else self._request.hint_on_unknown
+            raise InputError(f"{self._place(-1, at)} is {cell!r}, but {NOT_BITS}{hint}") from None
         if len(row.cells) < self._needed or len(cells) != self._width or self._count_extra(row):
             raise self._wrong_length(row)
-        self._lines.append(row.line)
         for at, column in self._beside.items():
             column.append(row.cells[at].strip())
         request, rows = self._request, len(self._lines)
@@ -168,12 +173,6 @@ class _Table:
         count -= sum(at >= len(row.cells) for at in self._layout.labels if count)
         model = f"line {self._layout.widest.line} has {self._width}"
         return InputError(f"line {row.line} has {count} values, but {model}")
-
-    def _no_bit(self, cell: str, at: int) -> InputError:
-        could_be_label = at in (0, self._width - 1) and cell.strip().isdecimal()
-        hint = "; if that column holds labels, head it 'label' or give --columns"
-        hint = hint if could_be_label else self._request.hint_on_unknown
-        return InputError(f"{self._place(-1, at)} is {printable(cell, 30)!r}, but {NOT_BITS}{hint}")
 
     def _place(self, row: int, at: int) -> str:
         where = f"bit {at + 1}" if self._layout.is_packed else f"column {self._layout.bits[at] + 1}"

@@ -217,6 +217,8 @@ WITH_SIZE |= {
     "low end.h": lambda bits: c_table(words(bits), "0b{:b}"),
     "rows.mem": lambda bits: "// mine\n" + spelled(words(bits), f"{{:0{bits.shape[2]}b}}", "\n"),
     "bytes.mem": lambda bits: spelled(np.packbits(bits, axis=2), "{:02x}", " "),
+    "rows.vh": lambda bits: spelled(words(bits), f"{bits.shape[2]}'b{{:b}}", ",\n"),
+    "bytes.vhd": lambda bits: "rom := (" + spelled(np.packbits(bits, axis=2), 'x"{:02X}"') + ");",
     "rows.coe": lambda bits: coe(16, spelled(words(bits), "{:04X}")),
     "pictures.coe": lambda bits: coe(2, spelled(words(flat(bits)), f"{{:0{bits[0].size}b}}")),
 }

@@ -27,6 +27,14 @@ def drawn(read):
 
 
 HEX_F, HEX_J = (spelled("0x{:02X}", words=words) for words in (F, J))
+VERILOG, VHDL = spelled("8'h{:X}"), spelled('x"{:02X}"', ", -- it's a row\n")
+
+
+def entries(spelling):
+    return "".join(spelling.format(*entry) + "\n" for entry in enumerate(F + J))
+
+
+CASE = entries("4'h{:x}: d = 8'b{:09_b};")
 FILES = {
     "flat.h": f"#ifndef F\n#define F\nconst uint8_t f[] PROGMEM = {{\n{HEX_F}, // {{\n{HEX_J}}};",
     "designated.h": f"char f[128][8] = {{\n  [70] = {{{HEX_F}}},\n  ['J'] = {{{HEX_J}}},\n}};",
@@ -42,6 +50,13 @@ FILES = {
     "grouped.mem": "\n".join(spelled("{:08b}", "_", words) for words in (F, J)),
     "whole.hex": f"{bytes(F).hex()}\n{bytes(J).hex()}\n",
     "words.txt": spelled("{:#04x}", ",\n"),
+    "verilog.txt": VERILOG,
+    "array.sv": f"localparam logic [7:0] FONT [0:15] = '{{{VERILOG}}};",
+    "case.v": f"always @(*) case (a)\n{CASE}default: d = 8'h00;\nendcase",
+    "initial.v": "reg [7:0] rom [0:15];\ninitial begin\n" + entries("rom[{}] = 8'h{:x};") + "end",
+    "vhdl.txt": VHDL,
+    "rom.vhd": f"type rom is array (0 to 15) of byte;\nconstant FONT : rom := ({VHDL});",
+    "case.vhd": "case a is\n" + entries('when {} => d <= x"{:02x}";') + "end case;",
     "hex.coe": "; font\n" + COE.format(" 16", " ; base\n", spelled("{:x}", ",\n")).upper(),
     "decimal.coe": COE.format(10, "\n", spelled("{}", " ")),
     "one line.coe": COE.format(2, " ", spelled("{:08b}")),
@@ -93,10 +108,15 @@ def test_a_memory_may_hold_a_pixel_in_each_word(written, ink, paper, packed):
     assert drawn(read_patterns(written(text, "f.mem"), 8, packed=packed)) == [F_DRAWN]
 
 
-@pytest.mark.parametrize("name", ["f.xbm", "f.h"])
-def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name):
+def test_verilog_words_keep_their_width(written):
+    text = ", ".join("4'hF" if mark == "#" else "4'h0" for mark in F_DRAWN.replace(" ", ""))
+    assert drawn(read_patterns(written(text), 8)) == [F_DRAWN]
+
+
+@pytest.mark.parametrize(("name", "word"), [("f.xbm", "{:#x}"), ("f.h", "{} /* a */")])
+def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name, word):
     mirrored = [int(f"{row:08b}"[::-1], 2) for row in F]
-    read = read_patterns(written(XBM.format(spelled("{:#x}", words=mirrored)), name))
+    read = read_patterns(written(XBM.format("// a\n" + spelled(word, words=mirrored)), name))
     assert drawn(read) == [F_DRAWN] and "lowest bit" in read.notes[0]
 
 
@@ -111,11 +131,15 @@ def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name):
         ("f.mem", "@8 7e 1f", 8, "line 1 jumps to @8"),
         ("f.coe", COE.format(2, "\n", "01, 12"), 8, "'12' is no word in base 2"),
         ("f.coe", COE.format(2, "\n", ""), 8, "no words"),
+        ("f.v", CASE.replace("4'h1:", "4'h9:"), 8, "line 2 holds"),
+        ("f.v", f"wire f = {{{VERILOG}, 8'hxx}};", 8, "8'hxx"),
+        ("f.v", f"wire f = ~{{{VERILOG}}};", 8, "line 1 holds .*~"),
+        ("f.vhd", "constant f : rom := (" + entries('{} => x"{:02x}",') + ");", 8, "line 1.*=>"),
         ("f.xbm", XBM.format("0x01, 0x02"), 8, "cut off"),
         ("f.xbm", XBM.format(HEX_F) * 2, 8, "several pictures"),
         ("f.xbm", XBM.format(HEX_F).replace(" 8", " 9000"), 8, "limit of 64,000,000 pixels"),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_words_that_do_not_fit_are_refused(written, name, text, size, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):
@@ -139,7 +163,7 @@ def test_the_limits_hold_for_words(written, name, text, size, message):
         read_patterns(written(text, name), size)
 
 
-@pytest.mark.parametrize("name", ["flat.h", "decimal.coe"])
+@pytest.mark.parametrize("name", ["flat.h", "decimal.coe", "verilog.txt"])
 def test_such_words_are_not_taken_for_weights(written, name):
     with pytest.raises(InputError, match=r"hex or binary words|COE"):
         read_matrix(written(FILES[name], name))

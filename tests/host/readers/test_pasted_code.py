@@ -67,6 +67,14 @@ def pasted(written):
         "a = np.array($T)\nb = np.array($L)\npatterns = [p.flatten() for p in [a, b]]",
         "patterns = [$a]\npatterns.append($b)",
         "a = $a\nb = $b\nnoisy = $b\nnet.train([a, b])",
+        "a = $a\nb = $b\npatterns = [a]\npatterns += [b]",
+        "patterns = []\npatterns += [$a, $b]",
+        "patterns = [$a]\npatterns.extend([$b])",
+        "patterns = $bits\nrow, column = divmod(at // 2, 3)\nhalf = grid[at % 4]  # it's half",
+        "patterns = np.array($signs)\nnoisy = patterns[0].copy()\nnoisy[3] *= -1",
+        "patterns = $signs\nnoisy = patterns[0][:]\nnoisy[3] *= -1",
+        "X = np.array($signs)\nY = X\nY = -Y\nY += 1",
+        "a = np.array($a)\nb = np.array($b)\nfor p in (a, b):\n    p[p == 0] = -1",
         # Drawings in strings
         "T = $T_rows\nL = $L_rows",
         'T = """\n$T_lines\n"""\nL = """\n$L_lines\n"""\n\ndef show(p):\n    print(p.strip("#"))',
@@ -88,7 +96,10 @@ def pasted(written):
         "#include <a.h>\nint p[][N] = {{$A}, {$B}};\nint main() { for (;;) { f(p[0][1] % 2); } }",
         "std::vector<int> a{$A};\nstd::vector<int> b {$B};",
         "class H { int[,] p = new int[,] {{$A}, {$B}}; }",
+        "vector<Row> p = {{$A}, {$B}};\nRow cue = p[0];\ncue[3] *= -1;",
+        "#include <a.h>\n#if 0\nint old[] = {$B};\n#endif\nint a[] = {$A}, b[] = {$B};",
         # MATLAB
+        "a = [$A] % first\nb = [$B] % second",
         "a = [$A];\nb = [$B];\nX = [a; b];\nx = b;\nx(i) = -x(i);\nW = X'*X; % it's Hebb's",
         "a = [$A]';\nb = [$B]';\nnet = newhop([a b]);",
         "P(:,1) = [$A];\nP(:,2) = [$B];",
@@ -127,6 +138,18 @@ def test_what_is_carried_out(pasted, code):
         ("patterns = $bits\npatterns.reverse()", 2, "reverse"),
         ("patterns = $bits\npatterns.append(third())", 2, "third"),
         ("a = $T\nb = $L\npatterns = [f(p) for p in (a, b)]", 3, "f(p)"),
+        ("X = np.array($signs)\nY = X; Y *= -1", 2, "Y *= -1"),
+        ("X = np.array($signs)\nY = X.reshape(2, 4, 3)\nZ = Y[0]\nZ[0] = 1", 4, "Z[0] = 1"),
+        ("X = np.array($signs)\npatterns = X\nX[1] = $a", 3, "X[1]"),
+        ("X = np.array($signs)\nY = X\nY[Y == 1] = -1", 3, "Y[Y"),
+        ("X = $signs\nY = X\nY.append($a)", 3, "Y.append"),
+        ("X = np.array($signs)\nfor at, p in enumerate(X):\n    p *= -1", 3, "p *= -1"),
+        ("a = $a\nb = $b\npatterns = [a, b]\na.reverse()", 4, "a.reverse"),
+        ("const X = $signs;\nconst Y = X;\nY.reverse();", 3, "Y.reverse"),
+        ("X = $signs\ny = [3, 4]\nX, y = mixed(X, y)", 3, "mixed"),
+        ("patterns = np.array([$a])\npatterns += [$b]", 2, "+="),
+        ("patterns = [$a]\npatterns += $b", 2, "+="),
+        ("b = $b\npatterns = [$a]\npatterns = np.append(patterns, [b], 0)", 3, "np.append"),
         ("x[0] = $a\nx[0] = $b", 2, "x[0]"),
         ("int a[] = {$A};\nint b[] = {$B};\nif (slip) a[2] = 0;", 3, "a[2] = 0"),
         ("const int a[] = {$A,\n#else\n$B};", 1, "#else"),
@@ -158,8 +181,8 @@ def test_a_list_of_one_picture_is_one_pattern(pasted):
 
 
 def test_a_note_names_the_skipped_lines_that_use_the_data(pasted):
-    read = read_patterns(pasted("import a\nX = np.array($signs)\nnoisy = -X\nW = hebb(X)"))
-    assert read.values.tolist() == SIGNS.tolist() and read.notes[0].endswith("lines 3, 4")
+    read = read_patterns(pasted("import a\nX = np.array($signs)\nnoisy = -X\nW = hebb(X)\nf(X)"))
+    assert read.values.tolist() == SIGNS.tolist() and read.notes[0].endswith("lines 3, 4, 5")
 
 
 def test_lists_of_names_cannot_multiply_without_end(written):
@@ -180,6 +203,11 @@ def test_a_list_of_names_picks_the_patterns_and_names_them(pasted):
     read = read_patterns(pasted("t = $T\nl = $L\nnoisy = $T\npatterns = [l, t]"))
     assert (read.values.reshape(2, 12).tolist(), read.names) == (SIGNS[::-1].tolist(), ("l", "t"))
     assert "not 'noisy'" in read.notes[-1]
+
+
+def test_names_that_are_added_name_their_patterns(pasted):
+    read = read_patterns(pasted("t = $T\nl = $L\nu = $T\npatterns = [l, t]\npatterns += [u]"))
+    assert read.names == ("l", "t", "u")
 
 
 def test_records_give_names_and_classes(pasted):
