@@ -41,12 +41,11 @@ def read_image(file: IO[bytes], request: Request) -> Found:
             request.note("shrank it to one picture; if it is a sheet of them, give --tiles")
     if not np.isfinite(pictures).all():
         raise InputError("the picture holds NaN or infinity")
-    white = _WHITE.get(image.mode, 255)
-    ink = [_ink(picture.astype(np.float64), white, request) for picture in pictures]
+    ink = [_ink(picture.astype(np.float64), image.mode, request) for picture in pictures]
     return Found(np.where(ink, np.int8(1), np.int8(-1)))
 
 
-def _ink(grey: Array, white: int, request: Request) -> Mask:
+def _ink(grey: Array, mode: str, request: Request) -> Mask:
     if request.mask is not None and not request.mask.all():
         # Whatever covers the masked part must not shift the level that parts dark from light.
         hidden = request.mask.reshape(grey.shape)
@@ -55,7 +54,7 @@ def _ink(grey: Array, white: int, request: Request) -> Mask:
         return is_dark(grey)
     blank = "a tile" if request.tiles else "the picture"
     request.note(f"at {describe(grey.shape)} {blank} is blank")
-    return np.full(grey.shape, grey.mean() < white / 2)
+    return np.full(grey.shape, grey.mean() < _WHITE.get(mode, 255) / 2)
 
 
 def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
@@ -64,8 +63,9 @@ def _xbm(file: IO[bytes], request: Request) -> Image.Image | None:
         return None
     if (width := int(sides[1])) * (height := int(sides[2])) > MAX_PIXELS:
         raise InputError(TOO_MANY_PIXELS)
-    code = read_source((start + file.read()).decode("latin-1"), [], ignore, may_turn=False)
-    words = np.concatenate([code.read(name) for name in code.names if name.endswith("_bits")])
+    text = (start + file.read()).decode("latin-1").replace("\r", "\n")
+    arrays = read_source(text, [], ignore, may_turn=False).arrays
+    words = np.concatenate([arrays[name] for name in arrays if name.endswith("_bits")])
     if words.ndim > 1 or len(words) > math.ceil(width / 8) * height:
         raise InputError(_SEVERAL)
     request.note("read it as XBM, which has the leftmost pixel in the lowest bit")

@@ -116,7 +116,8 @@ def test_verilog_words_keep_their_width(written):
 @pytest.mark.parametrize(("name", "word"), [("f.xbm", "{:#x}"), ("f.h", "{} /* a */")])
 def test_xbm_has_the_leftmost_pixel_in_the_lowest_bit(written, name, word):
     mirrored = [int(f"{row:08b}"[::-1], 2) for row in F]
-    read = read_patterns(written(XBM.format("// a\n" + spelled(word, words=mirrored)), name))
+    text = XBM.format("// a\n" + spelled(word, words=mirrored))
+    read = read_patterns(written(text.replace("\n", "\r"), name))
     assert drawn(read) == [F_DRAWN] and "lowest bit" in read.notes[0]
 
 
