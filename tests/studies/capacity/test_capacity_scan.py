@@ -46,6 +46,7 @@ def points():
     return scanned(SCAN)
 
 
+@pytest.mark.thorough
 def test_scan_shows_where_each_rule_gives_out(points):
     recall = {(p.rule, p.patterns): p.recall for p in points if p.noise == 0.1}
     assert len(points) == 8
