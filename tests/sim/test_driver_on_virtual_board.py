@@ -9,6 +9,7 @@ from faulty_link import KINDS, FaultyPort, Killed
 
 from ternfield.hdl import protocol, registers
 from ternfield.hdl.geometry import Geometry, Ram
+from ternfield.hdl.link.uart import MIN_DIVISOR
 from ternfield.hdl.protocol import Action, Reply, Request, Status
 from ternfield.hdl.registers import Register
 from ternfield.host import channel
@@ -22,7 +23,7 @@ GEOMETRY = Geometry(24, 4, 8)
 
 @pytest.fixture(scope="module")
 def compiled():
-    return VirtualBoard(GEOMETRY, buffer_bytes=256)
+    return VirtualBoard(GEOMETRY, buffer_bytes=256, divisor=MIN_DIVISOR)
 
 
 @pytest.fixture
