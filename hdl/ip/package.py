@@ -7,11 +7,11 @@ from typing import Any
 
 import jinja2
 from amaranth import Shape
-from amaranth.lib.wiring import In
+from amaranth.lib.wiring import In, Member
 
 from ternfield.golden.learning import lesson
 from ternfield.golden.learning.step import Step
-from ternfield.golden.network import MAX_NEURONS, MAX_SWEEPS, Dynamics
+from ternfield.golden.network import MAX_NEURONS, MAX_SWEEPS, Dynamics, Network
 from ternfield.hdl import registers
 from ternfield.hdl.axi_top import AxiTop
 from ternfield.hdl.designs import Export
@@ -33,6 +33,7 @@ _ALWAYS = (
     "NAME_tb.v",
     "NAME_driver.c",
     "NAME_driver.h",
+    "NAME_litex.py",
     "ternfield_registers.h",
     "ternfield_types.h",
 )
@@ -50,11 +51,8 @@ _WORDS = (
 )
 _CLOCKS_PER_READ = 4
 """The fewest in which the block answers a read and takes the next."""
-_DOUBT_BYTES, _DOUBT_MARK = 5, 68
-"""A gap of this size before the label codes, with this first byte, holds the limits of doubt.
-
-`struct ternfield_network` has no room for them, and older drivers never look there.
-"""
+_DIGEST_MARK = 0x46544447
+_IN_LITEX = {"aclk": "ClockSignal()", "aresetn": "~ResetSignal()", "irq": "self.ev.irq"}
 
 
 def package_files(export: Export) -> dict[str, str]:
@@ -110,10 +108,7 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
         "geometry": g,
         "build": build.as_bits(),
         "interrupt": export.interrupt,
-        "ports": [
-            {"name": name, "input": member.flow == In, "width": Shape.cast(member.shape).width}
-            for name, member in design.signature.members.items()
-        ],
+        "ports": [_port(name, member) for name, member in design.signature.members.items()],
         "registers": registers,
         "addresses": [
             *registers.Register,
@@ -124,14 +119,35 @@ def _facts(export: Export, design: AxiTop) -> dict[str, Any]:
         "words": {name: getattr(registers, name).described() for name in _WORDS},
         "word_neurons": WORD_NEURONS,
         "most_cue_words": MAX_NEURONS // WORD_NEURONS,
-        "doubt_bytes": _DOUBT_BYTES,
-        "doubt_mark": _DOUBT_MARK,
+        "digest_mark": _DIGEST_MARK,
+        "digest": _digest(network) if network and network.hidden_cue.size else None,
         "polls": _longest_work(g) // _CLOCKS_PER_READ + 1,
         "network": network,
         "preloaded": vectors(g, network) if network else None,
         "trial": vectors(g, trial),
         **_learning_facts(export),
     }
+
+
+def _port(name: str, member: Member) -> dict[str, Any]:
+    width = Shape.cast(member.shape).width
+    litex = _IN_LITEX.get(name, f"self.{name}")
+    if found := re.fullmatch(r"s_axi_(aw|ar|w|b|r)(\w+)", name):
+        litex = f"self.bus.{found[1]}.{found[2]}" + f"[:{width}]" * (found[2] == "addr")
+    elif found := re.fullmatch(r"([sm])_axis_t(\w+)", name):
+        litex = f"self.{'sink' if found[1] == 's' else 'source'}.{found[2]}"
+    return {"name": name, "input": member.flow == In, "width": width, "litex": litex}
+
+
+def _digest(network: Network) -> list[int]:
+    """What the driver needs of the hidden neurons, and `struct ternfield_network` cannot hold."""
+    limits, codes = [0, 0], []
+    if network.classes:
+        doubt = network.classes.limits(network.visible)
+        limits = [doubt.label_errors, doubt.changed_bits]
+        codes = registers.cue_words(network.classes.codes).ravel().tolist()
+    cue = registers.cue_words(network.hidden_cue[None])[0].tolist()
+    return [_DIGEST_MARK, *limits, *cue, *codes]
 
 
 def _learning_facts(export: Export) -> dict[str, Any]:

@@ -27,11 +27,12 @@ int main(void)
     struct ternfield_network older = net_network;
     older.label_codes = memcpy(codes, net_network.label_codes, sizeof codes);
 
-    uint32_t words[2][WORDS(BLOCK_NEURONS)], errors;
+    uint32_t words[2][WORDS(BLOCK_NEURONS)];
+    struct ternfield_result now, then;
     for (FILE *file = fopen("words", "rb"); fread(words, sizeof words, 1, file);) {
-        nearest_class(&net_network, words[1], &errors);
-        printf("%d %d\n", is_doubtful(&net_network, words[0], words[1], errors),
-               is_doubtful(&older, words[0], words[1], errors));
+        classify(&net_network, words[0], words[1], &now);
+        classify(&older, words[0], words[1], &then);
+        printf("%u %u %d %d\n", now.doubtful, then.doubtful, now.label_index, then.label_index);
     }
 }
 """
@@ -65,4 +66,5 @@ def test_the_driver_doubts_what_the_model_doubts(tmp_path, monkeypatch, limits):
     (tmp_path / "main.c").write_text(PROGRAM)
     run_tool(["gcc", "-std=c99", "main.c"], tmp_path)
     printed = run_tool([tmp_path / "a.out"], tmp_path).splitlines()
-    assert np.array_equal(np.loadtxt(printed), expected)
+    nearest = (signs[:, VISIBLE:].astype(int) @ classes.codes.T).argmax(axis=1)
+    assert np.array_equal(np.loadtxt(printed), np.column_stack([expected, nearest, nearest]))

@@ -56,6 +56,7 @@ def compile_firmware(work, cues):
     header = f"#include <stdint.h>\nenum {{ CUES = {CUES} }};\n"
     for name, batch in cues.items():
         header += c_array(f"int8_t {name}_cues<CUES><32>", batch)
+        header += c_array(f"uint32_t {name}_packed<CUES><2>", registers.cue_words(batch))
     header += c_array("uint32_t stream_cue<2>", registers.cue_words(cues["first"])[0])
     header += c_array("int8_t lesson<3><32>", LESSON)
     header += c_array("int8_t lesson_cues<CUES><32>", LESSON_CUES)
@@ -108,6 +109,7 @@ def test_a_risc_v_drives_the_block(tmp_path, networks):
     compile_firmware(tmp_path, networks[1])
     run = Run(*networks, *simulate(tmp_path))
     check_two_networks(run)
+    check_packed_words(run)
     check_doubt(run)
     check_an_older_package(run)
     check_bad_loads(run)
@@ -127,6 +129,19 @@ def check_two_networks(run):
     assert run.lines["load"] == [[OK]] * 6
     assert run.lines["second"] == run.expected("second")
     assert run.lines["first"] == run.expected("first")
+
+
+def check_packed_words(run):
+    for name, network in run.networks.items():
+        model = ternfield.recall(network, run.cues[name])
+        weak = (model.state == model.pattern).astype(np.int8)
+        words = registers.cue_words(model.pattern) | registers.cue_words(weak)
+        labels, doubtful = [-1] * CUES, [0] * CUES
+        if network.classes:
+            labels = [list(network.classes.labels).index(label) for label in model.label]
+            doubtful = model.doubtful
+        columns = [[OK] * CUES, model.sweeps, labels, doubtful, words.view("<u2"), [77] * CUES]
+        assert run.lines[f"{name}, packed"] == np.column_stack(columns).tolist()
 
 
 def check_doubt(run):
@@ -195,7 +210,8 @@ def check_reloads_under_a_stream(run):
 
 def check_sudden_deaths(run):
     recalls, loads = run.lines["died in a recall"], run.lines["died in a load"]
-    assert len(recalls) > 20 and len(loads) > 8 and len(run.lines["load after death"]) > 8
+    # A recall of two words makes 14 accesses if it never has to wait.
+    assert len(recalls) >= 14 and len(loads) > 8 and len(run.lines["load after death"]) > 8
     assert recalls + loads == run.expected("first")[:1] * len(recalls + loads)
     assert run.lines["reopen"] == [[OK]] * len(recalls + loads)
     assert all(line == [OK] for line in run.lines["load after death"])

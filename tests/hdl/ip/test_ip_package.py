@@ -1,7 +1,10 @@
 import re
+import runpy
 import shutil
 import subprocess
+import sys
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -80,6 +83,73 @@ def test_two_drivers_and_the_readme_example_link_into_one_program(packages, tmp_
     assert subprocess.run([tmp_path / "a.out"]).returncode == 0
 
 
+def test_firmware_can_leave_out_the_weights(packages, tmp_path):
+    (tmp_path / "main.c").write_text(
+        """
+        #include "on_driver.h"
+        #include "on_network.h"
+        int main(void) { return on_network.weights || on_load(0, &on_network) != -4; }
+        """
+    )
+    sources = ["main.c", f"-I{packages / 'on'}", *packages.glob("on/*.c")]
+    run_tool(["gcc", "-std=c99", *STRICT, "-Don_NO_WEIGHTS", *sources], tmp_path)
+    assert subprocess.run([tmp_path / "a.out"]).returncode == 0
+    assert " weights\n" not in run_tool(["nm", "a.out"], tmp_path)
+
+
+class Named:
+    """Stands for a signal or a bundle of them, and remembers how it was reached."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def __getattr__(self, name):
+        return Named(f"{self.path}.{name}")
+
+    def __getitem__(self, bits):
+        return Named(f"{self.path}[:{bits.stop}]")
+
+    def __invert__(self):
+        return Named(f"~{self.path}")
+
+
+@pytest.mark.parametrize("name", ["on", "ternfield"])
+def test_the_litex_wrapper_connects_every_port(packages, monkeypatch, name):
+    """With a stand-in for LiteX. test_driver_on_litex.py has the real one."""
+    library = MagicMock(LiteXModule=type("Module", (), {"specials": MagicMock()}))
+    library.ClockSignal.return_value, library.ResetSignal.return_value = Named("clk"), Named("rst")
+    library.axi.AXILiteInterface.return_value = Named("bus")
+    library.stream.Endpoint.side_effect = [Named("sink"), Named("source")]
+    library.Signal.side_effect = map(Named, ["loaded", "busy", "overload"])
+    library.Record.return_value = Named("ev")
+    for module in ("migen", "litex.gen", "litex.soc.integration.soc", "litex.soc.interconnect"):
+        monkeypatch.setitem(sys.modules, module, library)
+    add_to = runpy.run_path(packages / name / f"{name}_litex.py")["add_to"]
+    soc = MagicMock(spec=["platform", "add_module", "bus", "irq"])
+    block = add_to(soc)
+
+    verilog = packages / name / f"{name}.v"
+    top = re.search(rf"^module {name}\(.*?^endmodule", verilog.read_text(), re.S | re.M)[0]
+    ports = re.findall(r"^  (?:(i)nput|(o)utput) (?:\[.*\] )?(\w+);", top, re.M)
+    (module,), wired = library.Instance.call_args
+    wired = {port: signal.path for port, signal in wired.items()}
+    assert module == name and set(wired) == {f"{i}{o}_{port}" for i, o, port in ports}
+    assert len(set(wired.values())) == len(wired)
+    assert wired.items() >= {
+        ("i_aresetn", "~rst"),
+        ("i_s_axi_araddr", "bus.ar.addr[:6]"),
+        ("o_s_axi_rdata", "bus.r.data"),
+        ("o_s_axis_tready", "sink.ready"),
+        ("o_m_axis_tlast", "source.last"),
+        ("o_busy", "busy"),
+    }
+    soc.platform.add_source.assert_called_once_with(str(verilog.resolve()))
+    assert soc.bus.add_slave.call_args.args[:2] == (name, block.bus)
+    assert soc.irq.add.called == (name == "on")
+    with pytest.raises(ValueError, match="already has something called 'bus'"):
+        add_to(soc, "bus")
+
+
 def test_the_package_holds_the_usual_export_and_the_licence(packages, tmp_path):
     flags = ["--neurons", "7", "--lanes", "1", "--interface", "axi"]
     assert main(["verilog", "-o", str(tmp_path / "a.v"), *flags]) == 0
@@ -87,7 +157,9 @@ def test_the_package_holds_the_usual_export_and_the_licence(packages, tmp_path):
     root = Path(__file__).parents[3]
     assert (packages / "on/LICENSE").read_text() == (root / "LICENSE").read_text()
     for path in packages.glob("*/*"):
-        assert not re.search(f"{re.escape(str(packages))}|\\.py\\b", path.read_text()), path.name
+        assert not re.search(f"{re.escape(str(packages))}|(?<!_litex)\\.py\\b", path.read_text()), (
+            path.name
+        )
 
 
 def test_a_package_replaces_a_package_but_not_the_users_files(packages, tmp_path, capsys):

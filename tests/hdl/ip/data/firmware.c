@@ -84,6 +84,29 @@ static void doubt_in_two_halves(void)
     }
 }
 
+/* Whole and in two halves by turns, with the answer in the cue's place, and rubbish after the cue. */
+static void packed(const char *title, const struct ternfield_network *network, const uint32_t *cues)
+{
+    const uint32_t length = TERNFIELD_WORDS(network->visible);
+    for (int at = 0; at < CUES; at++) {
+        struct ternfield_result result;
+        uint32_t words[3] = {cues[2 * at], cues[2 * at + 1]};
+        words[length - 1] |= ~0u << 2 * (network->visible % 16);
+        words[length] = 77;
+        report(title, at % 2 ? first_recall_packed(&block, network, words, words, &result)
+                             : first_begin_recall_packed(&block, network, words)
+                                 || first_end_recall_packed(&block, network, words, &result));
+        number(result.sweeps);
+        number(result.label_index);
+        number(result.doubtful);
+        for (uint32_t word = 0; word < length; word++) {
+            number(words[word] & 0xffff);
+            number(words[word] >> 16);
+        }
+        number(words[length]);
+    }
+}
+
 static void two_networks(void)
 {
     struct ternfield_block other;
@@ -99,10 +122,12 @@ static void two_networks(void)
     for (int at = 0; at < CUES; at++)
         recall("second", &second_network, second_cues[at]);
     doubt_in_two_halves();
+    packed("second, packed", &second_network, second_packed[0]);
     older_package();
     report("load", first_load(&block, &first_network));
     for (int at = 0; at < CUES; at++)
         recall("first", &first_network, first_cues[at]);
+    packed("first, packed", &first_network, first_packed[0]);
 }
 
 static void bad_loads(void)
