@@ -7,6 +7,7 @@ from pathlib import Path
 
 import cpu
 import numpy as np
+import soft_cpu
 from numpy.typing import NDArray
 
 import ternfield
@@ -144,6 +145,7 @@ def _recall_time(
         f"{name}: cycles": f"{cycles:.0f}",
         f"{name}: µs": f"{cycles / manifest.clock_mhz:.3g}",
         f"{name}: C, µs": f"{cpu.microseconds(network, cues):.2g}",
+        f"{name}: soft CPU, cycles": f"{soft_cpu.clocks(network, cues):.0f}",
     }
 
 

@@ -1,10 +1,14 @@
 // A recall on one CPU core, bit for bit as docs/arithmetic.md has it, with parallel updating.
 // It is event-driven like the core, and tuned: weights are added as bytes, 64 at a time, for as long
-// as a byte cannot overflow. N and BITS are fixed at compile time, and N is padded with zeros.
+// as a byte cannot overflow. Like the core, it can start a sweep from the rows' sums.
+// N and BITS are fixed at compile time, and N is padded with zeros.
 #define _POSIX_C_SOURCE 200809L
 #include <stdint.h>
 #include <string.h>
 #include <time.h>
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
 
 #if defined(__AVX512BW__)
 #define VECTOR 64
@@ -34,18 +38,20 @@ static Bytes weights[PADDED / STRIPE][N][ABREAST];
 static union {
     Shorts vectors[PADDED / VECTOR];
     int16_t values[PADDED];
-} field;
+} field, row_sums;
 static int32_t potential[N];
 static int8_t before[N];
 
 void set_weights(const int8_t *rows) {
     for (int row = 0; row < N; row++)
-        for (int column = 0; column < N; column++)
-            weights[row / STRIPE][column][row % STRIPE / VECTOR][row % VECTOR] =
-                rows[row * N + column];
+        for (int column = 0; column < N; column++) {
+            int8_t weight = rows[row * N + column];
+            weights[row / STRIPE][column][row % STRIPE / VECTOR][row % VECTOR] = weight;
+            row_sums.values[row] = (int16_t)((column ? row_sums.values[row] : 0) + weight);
+        }
 }
 
-static inline void add_columns(const int16_t *columns, int count, int sign) {
+static inline void add_columns(const int16_t *columns, int count, int16_t factor) {
     for (int stripe = 0; stripe < PADDED / STRIPE; stripe++)
         for (int start = 0; start < count; start += SAFE_RUN) {
             int end = start + SAFE_RUN < count ? start + SAFE_RUN : count;
@@ -55,42 +61,56 @@ static inline void add_columns(const int16_t *columns, int count, int sign) {
                     sums[part] += weights[stripe][columns[at]][part];
             for (int part = 0; part < ABREAST; part++) {
                 Shorts wide = __builtin_convertvector(sums[part], Shorts);
-                field.vectors[stripe * ABREAST + part] += sign > 0 ? wide : -wide;
+                field.vectors[stripe * ABREAST + part] += wide * factor;
             }
         }
 }
 
-// Lists the columns of one sign, eight at a time where none is set.
-static inline int list_columns(const int8_t *factors, int sign, int16_t *columns) {
-    int count = 0;
-    for (int start = 0; start < N; start += 8) {
-        uint64_t eight;
-        memcpy(&eight, factors + start, 8);
-        if (!eight) continue;
-        for (int column = start; column < start + 8; column++) {
-            int size = factors[column] * sign;
-            columns[count] = columns[count + 1] = (int16_t)column;
-            count += size > 0 ? size : 0;
-        }
+// A bit for each of 64 factors that is the wanted one.
+static inline uint64_t matches(const int8_t *factors, int8_t wanted) {
+    uint64_t bits = 0;
+#if defined(__AVX512BW__)
+    bits = _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(factors), _mm512_set1_epi8(wanted));
+#elif defined(__SSE2__)
+    for (int at = 0; at < 64; at += 16) {
+        __m128i some = _mm_loadu_si128((const __m128i *)(factors + at));
+        bits |= (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(some, _mm_set1_epi8(wanted))) << at;
     }
-    return count;
+#else
+    for (int at = 0; at < 64; at++) bits |= (uint64_t)(factors[at] == wanted) << at;
+#endif
+    return bits;
 }
 
+static inline void add_factor(const int8_t *factors, int8_t factor) {
+    int16_t columns[N];
+    int count = 0;
+    for (int start = 0; start < N; start += 64)
+        for (uint64_t bits = matches(factors + start, factor); bits; bits &= bits - 1)
+            columns[count++] = (int16_t)(start + __builtin_ctzll(bits));
+    add_columns(columns, count, factor);
+}
+
+// Starts from the states that differ least: those before, or all 0, all +1 or all -1.
 static void update_fields(const int8_t *restrict state, int first) {
-    int8_t factors[N + 8] = {0};
-    int16_t columns[2 * N + 18];
-    int active = 0, changes = 0;
+    int16_t positive = 0, negative = 0, same = 0;
     for (int at = 0; at < N; at++) {
-        factors[at] = (int8_t)(state[at] - before[at]);
-        active += state[at] != 0;
-        changes += factors[at] < 0 ? -factors[at] : factors[at];
+        positive += state[at] > 0;
+        negative += state[at] < 0;
+        same += state[at] == before[at];
     }
-    if (first || active <= changes) {
-        memcpy(factors, state, N);
-        memset(&field, 0, sizeof field);
+    int zero = N - positive - negative, commoner = positive < negative ? negative : positive;
+    int16_t base = zero >= commoner ? 0 : positive < negative ? -1 : 1;
+    if (first || same < (base ? commoner : zero)) {
+        memset(before, base, N);
+        for (int at = 0; at < PADDED / VECTOR; at++) field.vectors[at] = row_sums.vectors[at] * base;
     }
-    add_columns(columns, list_columns(factors, 1, columns), 1);
-    add_columns(columns, list_columns(factors, -1, columns), -1);
+    int8_t factors[(N + 63) / 64 * 64] = {0};
+    for (int at = 0; at < N; at++) factors[at] = (int8_t)(state[at] - before[at]);
+    add_factor(factors, 1);
+    add_factor(factors, -1);
+    add_factor(factors, 2);
+    add_factor(factors, -2);
     memcpy(before, state, N);
 }
 
