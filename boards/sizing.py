@@ -120,6 +120,8 @@ def _fitting(board: Board, wish: Wish) -> Iterator[Geometry]:
             size = replace(base, lanes=lanes, huge_scratch=huge_scratch)
             for slices in size.possible_slices:
                 geometry = replace(size, event_slices=slices)
+                if slices and not _memory_fits(board, geometry):
+                    geometry = replace(geometry, row_sums=False)
                 wanted = wish.slices in (None, slices)
                 if wanted and _memory_fits(board, geometry) and _logic_fits(board, geometry, share):
                     yield geometry
@@ -154,20 +156,18 @@ def _other_memories(board: Board, g: Geometry) -> Iterator[tuple[int, int, int]]
     """All but the weights: how many there are, and their width and depth."""
     if not g.huge_scratch:
         remembered = g.magnitude_bits + 1 + (g.field_bits if g.slices else 0)
-        yield g.units, remembered, ceil_div(g.neurons, g.units)
+        yield g.units, remembered, ceil_div(g.neurons, g.units) * (1 + g.keeps_sums)
         yield 1, FRAME_ENTRY.size, buffer_bytes(board, g)
     if g.slices:
         yield 2 * g.slices, entry_layout(g.chunks).size, 2 * g.chunks
         yield 1, g.block_weights * g.bits, g.neurons
+        yield 1, g.result_bits, 2 * ceil_div(g.neurons, g.result_group)
+    elif g.chunks > MAX_CHUNKS_IN_LOGIC and board.family == "ice40":
+        # Each state is written by itself, as only an iCE40 block can be.
+        yield ceil_div(2 * g.columns, 16), 16, 2 * g.chunks
     if g.learning:
         yield 1, g.group, ceil_div(g.neurons, g.group)
         yield 1, 2 * g.units, ceil_div(g.neurons, g.units)
-    # Each state is written by itself. An iCE40 block can write single bits, and others 4 bytes.
-    depth = g.chunks * (1 if g.slices else 2)
-    if g.chunks > MAX_CHUNKS_IN_LOGIC and board.family == "ice40":
-        yield ceil_div(2 * g.columns, 16), 16, depth
-    elif g.slices:
-        yield ceil_div(g.slices, 4), 2 * min(g.slices, 4), depth
 
 
 def _logic_cells(g: Geometry) -> int:

@@ -13,6 +13,7 @@ from .core.recall import Core
 from .core.stages import Stages
 from .core.states import StateStore
 from .core.weights import WeightMemory
+from .core.word_store import WordStore
 from .geometry import Geometry
 from .learning.learner import Learner
 from .loader.image import Image
@@ -54,20 +55,24 @@ def make_array(g: Geometry, weights: WeightMemory) -> NeuronArray:
     )
 
 
-def make_core(g: Geometry, weights: WeightMemory) -> Core:
-    store = StateStore(
+def make_store(g: Geometry) -> StateStore | WordStore:
+    if g.slices:
+        return WordStore(columns=g.columns, chunks=g.chunks, word_neurons=g.result_group)
+    return StateStore(
         columns=g.columns,
         chunks=g.chunks,
         group=g.group,
-        banks=1 if g.slices else 2,  # An event-driven sweep reads its lists instead.
         speed=g.speed_stages,
         style="block" if g.compact else "logic" if g.chunks <= MAX_CHUNKS_IN_LOGIC else None,
     )
+
+
+def make_core(g: Geometry, weights: WeightMemory) -> Core:
     slowest = Dynamics(update="sequential", max_sweeps=MAX_SWEEPS)
     return Core(
         g,
         make_array(g, weights),
-        store,
+        make_store(g),
         threshold_wait=Stages(g).threshold_wait,
         most_cycles=max_recall_clocks(g, g.neurons, slowest),
         learner=make_learner(g) if g.learning else None,
@@ -80,7 +85,7 @@ def make_learner(g: Geometry) -> Learner:
         field_bits=g.field_bits,
         read_latency=WeightMemory.latency(g),
         write_lag=WeightMemory.write_lag(g),
-        store_latency=StateStore.latency(g.chunks),
+        store_latency=WordStore.LATENCY if g.slices else StateStore.latency(g.chunks),
     )
 
 

@@ -43,7 +43,7 @@ class Engine(wiring.Component):
         self._weights = make_weights(geometry, image)
         self._core = make_core(geometry, self._weights)
         self._resize_cue = Resize(stream_bits, geometry.port_bits)
-        self._resize_result = Resize(geometry.port_bits, stream_bits)
+        self._resize_result = Resize(geometry.result_bits, stream_bits)
         self._loader = make_loader(geometry, buffer_bytes=buffer_bytes, features=features)
         super().__init__(
             {

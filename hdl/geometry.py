@@ -97,7 +97,7 @@ class Tiling:
 
     @property
     def group(self) -> int:
-        """Neurons that move between a port and the state store per clock: never across chunks."""
+        """Neurons that move from a cue to the state store per clock: never across chunks."""
         return WORD_NEURONS if self.chunks == 1 else min(self.columns & -self.columns, WORD_NEURONS)
 
     @property
@@ -111,6 +111,16 @@ class WeightLayout(Tiling):
     def __init__(self, neurons: int, lanes: int, slices: int, *, bits: int, ram: Ram) -> None:
         super().__init__(neurons, lanes, slices)
         self.bits, self.ram = bits, ram
+
+    @property
+    def result_group(self) -> int:
+        """Neurons of a result per clock. An event-driven core gives a RAM block's width of them."""
+        in_block = WORD_NEURONS if self.ram.width >= 2 * WORD_NEURONS else WORD_NEURONS // 2
+        return max(in_block, self.slices) if self.slices else self.group
+
+    @property
+    def result_bits(self) -> int:
+        return 2 * self.result_group
 
     @property
     def lines(self) -> int:
@@ -164,6 +174,7 @@ class Geometry(WeightLayout):
         compact: save logic at the cost of clock rate and RAM blocks, for the smallest chips.
         event_slices: the slices of an event-driven tile, 0 for a row tile, or None to choose.
         learning: the core can take learning steps.
+        row_sums: an event-driven core keeps each row's sum, which shortens its first sweep.
     """
 
     neurons: int
@@ -174,6 +185,7 @@ class Geometry(WeightLayout):
     compact: bool = False
     event_slices: int | None = None
     learning: bool = False
+    row_sums: bool = True
 
     def __post_init__(self) -> None:
         neurons = whole_number("neurons", self.neurons, MIN_NEURONS, MAX_NEURONS)
@@ -231,6 +243,10 @@ class Geometry(WeightLayout):
         if not self.slices:
             return ports + _SWEEPS * (self.words + _WAIT_CLOCKS)
         return ports + _PASSES * self.words + _SWEEPS * (self.chunks + _WAIT_CLOCKS)
+
+    @property
+    def keeps_sums(self) -> bool:
+        return self.row_sums and bool(self.slices)
 
     @property
     def max_field(self) -> int:

@@ -86,7 +86,10 @@ def tile_access(layout: WeightLayout) -> wiring.Signature:
 
 
 def weight_access(layout: WeightLayout) -> wiring.Signature:
-    """The loader's way to single weights. Reads are pipelined, and answered in order."""
+    """The loader's way to single weights. Reads are pipelined, and answered in order.
+
+    While `checking` holds, every weight is read once, row by row.
+    """
     return wiring.Signature(
         {
             "tile": Out(tile_layout(layout)),
@@ -97,6 +100,7 @@ def weight_access(layout: WeightLayout) -> wiring.Signature:
             "w_data": Out(layout.bits),
             "read": Out(1),
             "read_last": Out(1),
+            "checking": Out(1),
             "r_valid": In(1),
             "r_last": In(1),
             "r_data": In(8),

@@ -17,6 +17,7 @@ from .feeds.columns import ColumnFeed
 from .feeds.rows import RowFeed
 from .fields import RowFields, SharedFields
 from .neuron import Neuron
+from .row_sums import RowSums
 from .stages import Stages
 from .threshold import Threshold
 from .transfer import outputs, states_layout
@@ -29,7 +30,7 @@ class NeuronArray(wiring.Component):
     Args:
         field_bits, max_potential: what any weights can cause.
         single_port: keep the potentials in RAM that has only one port.
-        learning: add `magnitudes`.
+        learning: add `magnitudes` and `rewriting`.
 
     Members:
         settings, access: from the loader.
@@ -42,6 +43,7 @@ class NeuronArray(wiring.Component):
         changed: a sign changes in the states of the next clock.
         sweep_done: these are the sweep's last states.
         magnitudes: in a first sweep, the |field| of the states of the next clock.
+        rewriting: weights are changing, so the rows' sums are wrong until the next check.
     """
 
     def __init__(
@@ -89,7 +91,7 @@ class NeuronArray(wiring.Component):
                 "updated": Out(states_layout(layout.units)),
                 "changed": Out(1),
                 "sweep_done": Out(1),
-                **({"magnitudes": Out(magnitudes)} if learning else {}),
+                **({"magnitudes": Out(magnitudes), "rewriting": In(1)} if learning else {}),
             }
         )
 
@@ -105,6 +107,8 @@ class NeuronArray(wiring.Component):
         last = delayed(m, feed.last, "last", stages.field)
         self._answer_reads(m, fields, delayed(m, due, "arrived", stages.neuron.lead), last)
         self._update_neurons(m, fields, Mux(self.recalling, due, 0), self.recalling & last)
+        if stages.neuron.keeps_sum:
+            self._sum_rows(m)
         return m
 
     def _connect_feed(self, m: Module) -> None:
@@ -178,10 +182,37 @@ class NeuronArray(wiring.Component):
             feed.written.eq(self.written),
             feed.w_chunk.eq(self.w_chunk),
             feed.w_states.eq(self.w_states),
-            feed.chunk_ends.eq(self._units[-1].measured),
+            feed.chunk_ends.eq(self._units[-1].updated),
             *(unit.is_change.eq(feed.uses_changes) for unit in self._units),
+            *(unit.from_minus.eq(feed.from_minus) for unit in self._units),
         ]
         return list(totals.fields)
+
+    def _sum_rows(self, m: Module) -> None:
+        layout, access = self._layout, self.access
+        m.submodules.row_sums = sums = RowSums(
+            neurons=layout.neurons,
+            units=layout.units,
+            bits=layout.bits,
+            field_bits=self._field_bits,
+        )
+        m.d.comb += [
+            sums.last_neuron.eq(self.settings.last_neuron),
+            sums.checking.eq(access.checking),
+            sums.valid.eq(access.r_valid),
+            sums.weight.eq(access.r_data),
+        ]
+        for unit, keeps in zip(self._units, sums.units, strict=True):
+            m.d.comb += [
+                unit.restart.eq(self.start | sums.restart),
+                unit.keep_sum.eq(keeps),
+                unit.row_sum.eq(sums.total),
+            ]
+        valid = self._feed.sums_valid
+        if self._learning:
+            m.d.sync += valid.eq(sums.restart | valid & ~self.rewriting)
+        else:
+            m.d.comb += valid.eq(1)
 
     def _answer_reads(self, m: Module, fields: list[Value], arrived: Value, last: Value) -> None:
         weight, *others = (field[: self._layout.bits] for field in fields)

@@ -20,10 +20,12 @@ class NeuronStages:
     Attributes:
         speed: 1 to have the registers that are there only for the clock rate, else 0.
         keeps_field: remember each neuron's field, so that a sweep may give only its change.
+        keeps_sum: remember its row's sum too, so that a first sweep may do likewise.
     """
 
     speed: int
     keeps_field: bool
+    keeps_sum: bool = False
 
     @property
     def field(self) -> int:
@@ -98,9 +100,12 @@ class Neuron(wiring.Component):
         first_sweep: start from a potential of 0.
         decay: k of λ = 1 − 2^−k.
         fetch: the next neuron's `field` arrives in `stages.lead` clocks.
-        is_change: in this sweep, `field` is the difference from the last sweep's.
+        is_change: in this sweep, `field` is the difference from the last sweep's. In a first sweep
+            it is the difference from the row's sum, or with `from_minus` from its negative.
+        keep_sum, row_sum: between recalls, and after a `restart`, this is the next row's sum.
         compare, inverted_threshold: whether this sweep has a threshold, and its inverted bits.
-        measured, magnitude, changed: |potential|, and whether the potential's sign has changed,
+        updated: a potential is known, `stages.potential` clocks after the field.
+        magnitude, changed: |potential|, and whether the potential's sign has changed,
             `stages.magnitude` clocks after the field; all 0 between neurons.
         valid, potential, strong: the new state, `stages.state` clocks after the field.
     """
@@ -117,7 +122,7 @@ class Neuron(wiring.Component):
         self._stages = stages
         potential_bits = magnitude_bits + 1
         width = potential_bits + field_bits * stages.keeps_field
-        self._memory = SweepMemory(width, count, single_port=single_port)
+        self._memory = SweepMemory(width, count, single_port=single_port, spare=stages.keeps_sum)
         super().__init__(
             {
                 "restart": In(1),
@@ -126,9 +131,12 @@ class Neuron(wiring.Component):
                 "fetch": In(1),
                 "field": In(signed(field_bits)),
                 "is_change": In(1),
+                "from_minus": In(1),
+                "keep_sum": In(1),
+                "row_sum": In(signed(field_bits)),
                 "compare": In(1),
                 "inverted_threshold": In(magnitude_bits),
-                "measured": Out(1),
+                "updated": Out(1),
                 "magnitude": Out(magnitude_bits),
                 "changed": Out(1),
                 "valid": Out(1),
@@ -154,17 +162,25 @@ class Neuron(wiring.Component):
             memory.restart.eq(self.restart),
             memory.read.eq(self.fetch),
             memory.write.eq(updated),
-            memory.w_data.eq(Cat(potential, staged(m, field, "kept") if stages.keeps_field else 0)),
+            memory.w_data.eq(potential),
+            self.updated.eq(updated),
         ]
+        if stages.keeps_field:
+            keep_sum = delayed(m, self.keep_sum, "keep_sum")
+            m.d.comb += [
+                memory.r_spare.eq(self.first_sweep),
+                memory.w_spare.eq(keep_sum),
+                memory.write.eq(updated | keep_sum),
+                memory.w_data[bits:].eq(staged(m, Mux(self.keep_sum, self.row_sum, field), "kept")),
+            ]
 
         negative = potential[-1]
         old_to_new = Decay.latency(stages.speed) + stages.potential - stages.field
         was_negative = delayed(m, old_potential[-1], "was_negative", old_to_new)
         m.d.sync += [
-            self.measured.eq(updated),
             self.magnitude.eq(Mux(updated, (potential ^ negative.as_signed()) + negative, 0)),
             self.changed.eq(updated & (negative != was_negative)),
-            self.valid.eq(self.measured),
+            self.valid.eq(delayed(m, updated, "measured")),
             self.potential.eq(staged(m, potential)),
             self.strong.eq(self.compare & is_strong(self.magnitude, self.inverted_threshold)),
         ]
@@ -175,5 +191,8 @@ class Neuron(wiring.Component):
         if not stages.keeps_field:
             return self.field
         wait = Decay.latency(stages.speed) - stages.field
+        old_field ^= self.from_minus.replicate(len(old_field))
         base = staged(m, Mux(self.is_change, old_field, 0), "old_field", wait)
-        return staged(m, (base + self.field)[: len(self.field)].as_signed(), "field")
+        # −x = ~x + 1, and that one enters as the carry from an extra lowest bit.
+        total = Cat(1, base) + Cat(self.from_minus, self.field)
+        return staged(m, total[1 : 1 + len(self.field)].as_signed(), "field")

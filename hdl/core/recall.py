@@ -1,8 +1,9 @@
 """One recall: take a cue, sweep until the signs stand still, and give the result."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
 from ternfield.hdl.geometry import WeightLayout
 from ternfield.hdl.learning.learner import Learner
@@ -15,6 +16,7 @@ from .ports import Place, ResultPort
 from .sequencer import Sequencer
 from .states import StateStore
 from .stop_rule import StopRule
+from .word_store import WordStore
 
 
 class Core(wiring.Component):
@@ -29,7 +31,8 @@ class Core(wiring.Component):
     Members:
         settings: the network's size and dynamics. They must hold still while `busy`.
         access: the loader's way to the weights, while not `busy`.
-        cue, result: packets as docs/registers.md describes them, `port_bits` at a time.
+        cue, result: packets as docs/registers.md describes them, `port_bits` and `result_bits` at
+            a time.
         enable: a new cue may begin.
         busy: from a cue's first beat to its result's last.
         overload: the latest recall hit the sweep limit.
@@ -39,7 +42,7 @@ class Core(wiring.Component):
         self,
         layout: WeightLayout,
         array: NeuronArray,
-        store: StateStore,
+        store: StateStore | WordStore,
         *,
         threshold_wait: int,
         most_cycles: int,
@@ -52,9 +55,17 @@ class Core(wiring.Component):
         self._place = Place(
             neurons=layout.neurons, columns=layout.columns, group=layout.group, units=layout.units
         )
+        # An event-driven core's result is wider than its chunks, so it has a place of its own.
+        group = layout.result_group
+        width = group if layout.slices else layout.columns
+        self._result_place = self._place
+        if group != layout.group:
+            self._result_place = Place(
+                neurons=layout.neurons, columns=width, group=group, units=group
+            )
         self._result = ResultPort(
-            columns=layout.columns,
-            group=layout.group,
+            columns=width,
+            group=group,
             store_latency=StateStore.latency(layout.chunks),
         )
         super().__init__(
@@ -62,7 +73,7 @@ class Core(wiring.Component):
                 "settings": In(settings_layout(layout)),
                 "access": In(weight_access(layout)),
                 "cue": In(packets(layout.port_bits)),
-                "result": Out(packets(layout.port_bits)),
+                "result": Out(packets(layout.result_bits)),
                 "enable": In(1),
                 "busy": Out(1),
                 "overload": Out(1),
@@ -107,6 +118,15 @@ class Core(wiring.Component):
             place.next_group.eq(steps.taking | fetched),
             place.next_round.eq(array.valid[-1]),
         ]
+        if self._result_place is not place:
+            m.submodules.result_place = wide = self._result_place
+            m.d.comb += [
+                wide.last_neuron.eq(self.settings.last_neuron),
+                wide.rewind.eq(steps.judging),
+                wide.next_group.eq(fetched),
+                place.next_group.eq(steps.taking),
+                steps.place_last.eq(Mux(steps.fetching, wide.last, place.last)),
+            ]
         with m.If(self._unless_stepping(steps.fetching)):
             m.d.sync += self.overload.eq(~stop.settled & ~steps.malformed)
         self._connect_store(m)
@@ -140,6 +160,7 @@ class Core(wiring.Component):
             learner.negative.eq(array.updated.negative),
             learner.sweep_done.eq(array.sweep_done),
             learner.columns.eq(self._store.states.negative),
+            array.rewriting.eq(learner.tiles.active),
             steps.hold.eq(learner.hold),
             steps.accepted.eq(learner.accepted),
             steps.stop.eq(self._stop.done | learner.done),
@@ -151,21 +172,28 @@ class Core(wiring.Component):
     def _connect_store(self, m: Module) -> None:
         layout, array, place, steps = self._layout, self._array, self._place, self._sequencer
         m.submodules.store = store = self._store
-        parallel = ~self.settings.dynamics.sequential
+        # A row tile's sequential sweep reads its new states. An event-driven one has its lists.
+        swaps = Const(1) if layout.slices else ~self.settings.dynamics.sequential
         bank = Signal()
-        m.d.sync += bank.eq(bank ^ self._unless_stepping(array.sweep_done & parallel))
+        m.d.sync += bank.eq(bank ^ self._unless_stepping(array.sweep_done & swaps))
+        fetched_chunk = self._result_place.chunk.shift_left(
+            exact_log2(layout.result_group // layout.group)
+        )
         m.d.comb += [
-            store.w_bank.eq(bank ^ (steps.sweeping & parallel)),
+            store.w_bank.eq(bank ^ (steps.sweeping & swaps)),
             store.w_chunk.eq(place.chunk),
-            store.w_group.eq(place.group),
             store.r_bank.eq(bank),
-            store.r_chunk.eq(Mux(steps.sweeping, array.chunk, place.chunk)),
+            store.r_chunk.eq(Mux(steps.sweeping, array.chunk, fetched_chunk)),
             store.r_enable.eq(self._result.moving),
             array.states.eq(store.states),
             array.written.eq(store.w_mask),
             array.w_chunk.eq(store.w_chunk),
             array.w_states.eq(store.w_data),
         ]
+        if isinstance(store, StateStore):
+            m.d.comb += [store.w_group.eq(place.group), self._result.states.eq(store.states)]
+        else:
+            m.d.comb += self._result.states.eq(store.word)
 
         rounds = layout.group // layout.units
         with m.If(steps.sweeping):
@@ -188,7 +216,7 @@ class Core(wiring.Component):
     def _give_result(self, m: Module, working: Value) -> None:
         m.submodules.result_port = port = self._result
         wiring.connect(m, wiring.flipped(self.result), port.result)
-        place, summary = self._place, Signal(SUMMARY)
+        place, summary = self._result_place, Signal(SUMMARY)
         m.d.comb += [
             summary.sweeps.eq(self._stop.sweeps),
             summary.settled.eq(self._stop.settled),
@@ -199,7 +227,6 @@ class Core(wiring.Component):
             port.in_final.eq(place.in_final),
             port.padding.eq(place.padding),
             port.last.eq(place.last),
-            port.states.eq(self._store.states),
             port.trailer.eq(Cat(summary, self._count_cycles(m, working))),
         ]
         if self.learner is not None:

@@ -49,7 +49,7 @@ class Stages:
     """
 
     def __init__(self, g: Geometry) -> None:
-        self.neuron = NeuronStages(speed=g.speed_stages, keeps_field=bool(g.slices))
+        self.neuron = NeuronStages(g.speed_stages, bool(g.slices), g.keeps_sums)
         self.starting = ColumnFeed.LATENCY if g.slices else RowFeed.LATENCY
         self.weights = WeightMemory.latency(g)
         self.sums = self.weights + DotProduct.latency(g.columns)

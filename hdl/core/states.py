@@ -14,8 +14,9 @@ from .transfer import states_layout
 class StateStore(wiring.Component):
     """Written `group` neurons at a time, and read a chunk of `columns` neurons at a time.
 
+    It has two banks, since a parallel sweep reads the old states while it writes the new ones.
+
     Args:
-        banks: 2 if a parallel sweep reads the old states here while it writes the new ones.
         speed: 1 to have the registers that are there only for the clock rate, else 0.
         style: the kind of RAM to ask synthesis for.
 
@@ -32,21 +33,20 @@ class StateStore(wiring.Component):
         columns: int,
         chunks: int,
         group: int,
-        banks: int,
         speed: int = 1,
         style: str | None = None,
     ) -> None:
-        self._columns, self._chunks, self._banks = columns, chunks, banks
+        self._columns, self._chunks = columns, chunks
         self._groups = ceil_div(columns, group)
         self._speed, self._style = speed, style
         super().__init__(
             {
-                "w_bank": In(range(banks)),
+                "w_bank": In(1),
                 "w_chunk": In(range(chunks)),
                 "w_group": In(range(self._groups)),
                 "w_mask": In(group),
                 "w_data": In(states_layout(group)),
-                "r_bank": In(range(banks)),
+                "r_bank": In(1),
                 "r_chunk": In(range(chunks)),
                 "r_enable": In(1),
                 "states": Out(states_layout(columns)),
@@ -82,7 +82,7 @@ class StateStore(wiring.Component):
             m.d.comb += self.states.eq(kept)
         else:
             m.submodules.ram = ram = DualPortRam(
-                2 * columns, self._banks * self._chunks, style=self._style, granularity=1
+                2 * columns, 2 * self._chunks, style=self._style, granularity=1
             )
             m.d.comb += [
                 ram.w_address.eq(later(Cat(self.w_bank, self.w_chunk), "w_address")),

@@ -91,6 +91,7 @@ class Loader(wiring.Component):
             checker.value.eq(file.r_data),
             checker.weight_valid.eq(access.r_valid),
             checker.weight_last.eq(access.r_last),
+            access.checking.eq(checker.running),
             self.complete.eq(control.complete),
             self.loaded.eq(control.loaded),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -93,14 +93,19 @@ class SweepMemory(wiring.Component):
 
     Args:
         single_port: use huge RAM, which has one port. Two of them then swap roles every round.
+        spare: keep a second set of words, which stays while the first is rewritten.
 
     Members:
         restart: a round begins, at the first word.
         read: `r_data` is the next old word, `READ_LATENCY` clocks later.
         write: `w_data` is the next new word. Its old one must have been read before.
+        r_spare, w_spare: read, or write, the second set.
     """
 
-    def __init__(self, width: int, depth: int, *, single_port: bool = False) -> None:
+    def __init__(
+        self, width: int, depth: int, *, single_port: bool = False, spare: bool = False
+    ) -> None:
+        assert not (single_port and spare)
         self._depth, self._single_port = depth, single_port
         super().__init__(
             {
@@ -109,6 +114,8 @@ class SweepMemory(wiring.Component):
                 "r_data": Out(width),
                 "write": In(1),
                 "w_data": In(width),
+                "r_spare": In(int(spare)),
+                "w_spare": In(int(spare)),
             }
         )
 
@@ -132,12 +139,12 @@ class SweepMemory(wiring.Component):
                 ]
             m.d.comb += self.r_data.eq(Mux(odd, halves[0].r_data, halves[1].r_data))
         else:
-            m.submodules.ram = ram = DualPortRam(width, depth)
+            m.submodules.ram = ram = DualPortRam(width, depth << len(self.w_spare))
             m.d.comb += [
-                ram.w_address.eq(write_at),
+                ram.w_address.eq(Cat(self.w_spare, write_at)),
                 ram.w_data.eq(self.w_data),
                 ram.write.eq(self.write),
-                ram.r_address.eq(read_at),
+                ram.r_address.eq(Cat(self.r_spare, read_at)),
                 self.r_data.eq(ram.r_data),
             ]
         return m

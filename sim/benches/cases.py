@@ -123,6 +123,12 @@ def corner_cases(neurons: int, bits: int, seed: int = 0) -> Iterator[Case]:
     yield case("all silent", keeps, mixed, threshold=0, max_sweeps=5)
     one_slice = np.diag(np.where(np.arange(neurons) % max(SLICES), high, -high)).astype(np.int8)
     yield case("one slice changes", one_slice, mixed, transfer="sign", decay=0, max_sweeps=4)
+    # A first sweep may start from the rows' sums. The first two cues tie two of its choices.
+    halves = np.where(np.arange(neurons) // max(min(neurons // 4, max(SLICES)), 1) % 2, 1, -1)
+    one_differs = np.where(np.arange(neurons) == neurons // 2, -1, 1)
+    firsts = [halves, np.minimum(halves, 0), one_differs, -one_differs, np.minimum(-one_differs, 0)]
+    firsts += [np.maximum(one_differs, 0), -ones[0]]
+    yield case("first sweeps", asymmetric, np.array(firsts, np.int8), max_sweeps=2)
     in_turn = {"transfer": "sign", "decay": 0, "update": "sequential", "max_sweeps": 3}
     yield case("everything changes, in turn", -keeps, ones, **in_turn)
 

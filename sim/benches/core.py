@@ -30,7 +30,7 @@ async def every_sweep_equals_the_model(dut: Any) -> None:
         assert_same(f"{one.name}: overload light", bool(dut.overload.value), not result.settled[0])
         assert result.cycles is not None
         # A core with ports narrower than AXI's waits a clock for each word to leave.
-        waits = result_length(case.network.neurons) if job.geometry.port_bits < 32 else 0
+        waits = result_length(case.network.neurons) if job.geometry.result_bits < 32 else 0
         counted = result.cycles[0] + waits
         assert counted == clocks, f"{one.name}: the core counted {counted} of {clocks} clocks"
 

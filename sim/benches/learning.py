@@ -40,6 +40,13 @@ async def _compare_weights(pins: AxiPins, what: str, network: Network) -> None:
     assert await pins.write(Register.CHECKSUM, registers.checksum(network)), f"{what}: weights"
 
 
+async def _recall(pins: AxiPins, case: Case) -> None:
+    words, _ = await pins.exchange(registers.cue_words(case.cues)[0].tolist())
+    result = np.array([words], np.uint32)
+    assert_matches_model(case, registers.decode_results(case.network, result))
+    assert registers.weak_count(result[0]) is None, f"{case.name}: a recall counts as a step"
+
+
 async def _run(dut: Any, pins: AxiPins, drill: Drill) -> None:
     rng, network = np.random.default_rng(1), drill.network
     await _load(pins, network)
@@ -53,14 +60,15 @@ async def _run(dut: Any, pins: AxiPins, drill: Drill) -> None:
         assert_same(f"{what}: overload light", bool(dut.overload.value), overload)
         assert_same(f"{what}: name", await pins.read(Register.CHECKSUM), showing.name)
         if number % 3 != 1:
-            case = Case(what, network, rng.integers(-1, 2, (1, network.neurons), np.int8))
-            words, _ = await pins.exchange(registers.cue_words(case.cues)[0].tolist())
-            result = np.array([words], np.uint32)
-            assert_matches_model(case, registers.decode_results(network, result))
-            assert registers.weak_count(result[0]) is None, f"{what}: a recall counts as a step"
+            # The rows' sums would shorten a whole cue's first sweep, but the step has spoilt them.
+            states = np.array([-1, 1, 0] if number % 3 else [-1, 1], np.int8)
+            await _recall(pins, Case(what, network, rng.choice(states, (1, network.neurons))))
     old_name = registers.checksum(drill.network)
     assert not await pins.write(Register.EXPECT, old_name), f"{drill.name}: it kept its name"
     await _compare_weights(pins, drill.name, network)
+    await _recall(
+        pins, Case(f"{drill.name}, checked", network, np.ones((1, network.neurons), np.int8))
+    )
 
 
 @cocotb.test()
@@ -71,7 +79,7 @@ async def every_weight_equals_the_model(dut: Any) -> None:
     for drill in reported(list(corner_drills(g.neurons, g.bits))):
         n, count = drill.network.neurons, len(drill.steps) * drill.repeats
         each = max_step_clocks(g, n) + max_recall_clocks(g, n, drill.network.dynamics)
-        limit = 4 * max_access_clocks(n) + count * (each + 100)
+        limit = 4 * max_access_clocks(n) + (count + 1) * (each + 100)
         await with_timeout(_run(dut, pins, drill), limit * CLOCK_NS, "ns")
 
 

@@ -94,7 +94,7 @@ def cue_of(cue):
     return registers.cue_words(np.array([cue], np.int8))[0].tolist()
 
 
-def result_of(g, network, cue):
+def result_of(g, network, cue, *, sums_valid=True):
     """Every word of the result."""
     sweeps = list(core.trace(network, cue))
     last = sweeps[-1]
@@ -105,6 +105,9 @@ def result_of(g, network, cue):
 
     inputs = [np.array(cue), *(sweep.state[0] for sweep in sweeps[:-1])]
     steps = [_longest_list(g, state) for state in inputs]
+    if sums_valid and g.keeps_sums:
+        bases = (-1, 1) if all(cue) else (-1,)
+        steps[0] = min(steps[0], *(_longest_list(g, inputs[0] - base) for base in bases))
     for at in range(1, len(inputs)):
         steps[at] = min(steps[at], _longest_list(g, inputs[at] - inputs[at - 1]))
     summary = len(sweeps) | int(last.settled[0]) << 16
@@ -118,12 +121,13 @@ def _longest_list(g, factors):
 def recall_clocks(g, neurons, dynamics, steps):
     """`steps` has the longest list of each sweep, which only an event-driven tile goes by."""
     stages = Stages(g)
-    port = ResultPort(columns=g.columns, group=g.group, store_latency=StateStore.latency(g.chunks))
-    beats = ceil_div(neurons, 16) * 16 // g.group
+    group, latency = g.result_group, StateStore.latency(g.chunks)
+    port = ResultPort(columns=group if g.slices else g.columns, group=group, store_latency=latency)
+    cue, result = (ceil_div(neurons, 16) * 16 // size for size in (g.group, group))
     sweeps = sum(_sweep_clocks(g, neurons, dynamics.update, count) + JUDGING for count in steps)
     dynamic = dynamics.transfer != "sign" and dynamics.threshold is None
     waits = (len(steps) - 1) * stages.threshold_wait * dynamic
-    return beats + 1 + sweeps + waits + beats + port.latency
+    return cue + 1 + sweeps + waits + result + port.latency
 
 
 def _sweep_clocks(g, neurons, update, steps):

@@ -18,8 +18,8 @@ def offer(dut, clock, cue):
     Source(clock, dut.cue, beats(cue_of(cue), 8))
 
 
-async def check_result(dut, clock, g, network, cue):
-    wanted = beats(result_of(g, network, cue), 8)
+async def check_result(dut, clock, g, network, cue, **sums):
+    wanted = beats(result_of(g, network, cue, **sums), 8)
     assert await Sink(clock, dut.result).take(len(wanted)) == wanted
     clock.peers.clear()
 
@@ -85,7 +85,12 @@ def test_an_image_with_a_wrong_weight_does_not_boot():
 
 @pytest.mark.parametrize(
     ("shape", "update"),
-    [("four rows", "parallel"), ("spread rows", "sequential"), ("one slice", "sequential")],
+    [
+        ("four rows", "parallel"),
+        ("spread rows", "sequential"),
+        ("one slice", "sequential"),
+        ("spread slices", "parallel"),
+    ],
 )
 def test_steps_between_recalls_change_the_weights_and_the_name(shape, update):
     g, rng = replace(SHAPES[shape], learning=True), np.random.default_rng(0)
@@ -109,13 +114,16 @@ def test_steps_between_recalls_change_the_weights_and_the_name(shape, update):
             uncounted = clock.now - began - cycles
             name = registers.name_after(name, pattern, step)
             assert await host.read(Register.CHECKSUM) == name
-            offer(dut, clock, cue := [1, -1, 0, 1, 1, -1])
+            offer(dut, clock, cue := [1, -1, 1, 1, 1, 1])
             began, learnt = clock.now, replace(network, weights=weights)
-            await check_result(dut, clock, g, learnt, cue)
-            uncounted -= clock.now - began - result_of(g, learnt, cue)[-1]
+            await check_result(dut, clock, g, learnt, cue, sums_valid=False)
+            uncounted -= clock.now - began - result_of(g, learnt, cue, sums_valid=False)[-1]
             # Only the step word goes uncounted. Gathering it from bytes costs a further clock.
             assert uncounted == 32 // min(g.port_bits, 8) + (g.port_bits > 8)
         assert await host.write(Register.CHECKSUM, registers.checksum(learnt))
+        await clock(3)
+        offer(dut, clock, cue)
+        await check_result(dut, clock, g, learnt, cue)
 
 
 def test_fill_gives_its_value_to_the_weights_that_are_still_to_come():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cores import SHAPES, cue_of, recall_clocks
+from cores import SHAPES, cue_of, recall_clocks, result_of
 from harness import simulate
 from peers import ByteHost, Sink, Source, beats
 
@@ -36,6 +36,8 @@ def test_the_boot_and_the_slowest_recall_keep_their_bounds(shape, update):
     # Every neuron is active and changes in every sweep.
     dynamics = Dynamics(decay=0, update=update, max_sweeps=SWEEPS)
     network = Network(-np.eye(g.neurons), bits=2, dynamics=dynamics)
+    # One unknown neuron keeps the first sweep from starting at all +1. It is in the last slice.
+    cue = [int(at != g.columns - 1 or not g.slices) for at in range(g.neurons)]
 
     @simulate(Engine(g, memory_image(g, network), stream_bits=32))
     async def _(dut, clock):
@@ -43,12 +45,12 @@ def test_the_boot_and_the_slowest_recall_keep_their_bounds(shape, update):
         assert dut.loaded and clock.now <= max_access_clocks(g.neurons)
         await clock(3)
         began, sink = clock.now, Sink(clock, dut.result)
-        Source(clock, dut.cue, beats(cue_of([1] * g.neurons), 32))
+        Source(clock, dut.cue, beats(cue_of(cue), 32))
         *_, sweeps, cycles = await sink.take(result_length(g.neurons))
         counted, bound = clock.now - began, max_recall_clocks(g, g.neurons, dynamics)
         assert sweeps == SWEEPS and counted <= bound
         assert bound <= 2 * counted, "a time-out would be needlessly long"
-        assert cycles == 1 << 32 | recall_clocks(g, g.neurons, dynamics, [g.chunks] * SWEEPS)
+        assert cycles == 1 << 32 | result_of(g, network, cue)[-1]
 
 
 def test_the_bound_of_an_access_grows_exactly_as_the_longest_seek_does():

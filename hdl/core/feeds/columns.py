@@ -28,8 +28,8 @@ class ColumnFeed(wiring.Component):
 
     Members, beside those of `feed_members`:
         written, w_chunk, w_states: the states that the store is taking, from the cue or a sweep.
-        chunk_ends: the store takes the last state of a chunk on the next clock.
-        uses_changes: this sweep's fields are differences from the last sweep's.
+        chunk_ends: the store takes the last state of a chunk in as many clocks as a read takes.
+        sums_valid, uses_changes, from_minus: as in `Events`.
         capture, clear, turn: with each tile, the controls of `SharedFields`.
     """
 
@@ -52,7 +52,9 @@ class ColumnFeed(wiring.Component):
                 "w_chunk": In(range(tiling.chunks)),
                 "w_states": In(states_layout(tiling.slices)),
                 "chunk_ends": In(1),
+                "sums_valid": In(1),
                 "uses_changes": Out(1),
+                "from_minus": Out(1),
                 "capture": Out(1),
                 "clear": Out(1),
                 "turn": Out(range(tiling.turns)),
@@ -102,10 +104,12 @@ class ColumnFeed(wiring.Component):
             in_place = Signal(reset_less=True)
             with m.If(~self.recalling):
                 m.d.sync += in_place.eq(dynamics.sequential)
-        # The store is read a clock ahead of its write, so that each old state meets the new one.
+        # The store is read ahead of its write, so that each old state meets the new one.
         m.d.sync += self.chunk.eq(Mux(self.sweeping, self.chunk + self.chunk_ends, 0))
         m.d.comb += [
             events.sequential.eq(in_place),
+            events.sums_valid.eq(self.sums_valid),
+            events.cue.eq(~self.sweeping),
             events.old_reverse.eq(reverse & ~self.first_sweep),
             events.new_reverse.eq(reverse & self.sweeping),
             events.written.eq(self.written),
@@ -118,6 +122,7 @@ class ColumnFeed(wiring.Component):
             events.read.eq(self._walker.running),
             events.index.eq(self._walker.index),
             self.uses_changes.eq(events.uses_changes),
+            self.from_minus.eq(events.from_minus),
         ]
 
     def _name_tile(self, m: Module, listing: Value, follows_up: Value) -> None:

@@ -1,4 +1,6 @@
-"""Notes which neurons are active and which have changed, and picks the shorter list for a sweep."""
+"""Notes which neurons are active and which have changed, and picks a sweep's shortest list."""
+
+from typing import NamedTuple
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -9,18 +11,32 @@ from ternfield.hdl.core.transfer import change, outputs, states_layout
 from ternfield.hdl.parts.pipeline import delayed, staged
 from ternfield.hdl.parts.ram import READ_LATENCY
 
-from .lists import ColumnLists
+from .lists import ColumnLists, Lengths
+
+
+class _Kinds(NamedTuple):
+    active: Lengths
+    changed: Lengths
+    fallen: Lengths
 
 
 class Events(wiring.Component):
     """A field is Σ J·S over the active neurons. It is also the last sweep's field plus Σ J·ΔS over
     the neurons that have changed. Both are exact, so a sweep takes the one with the shorter lists.
 
+    A first sweep has no last one, but the fields of all +1 are the rows' sums, and those of all −1
+    are their negatives. So the cue's +1 and unknown neurons are listed as changes from all −1. Its
+    −1 neurons are listed as *fallen* from all +1, in the bank that no sweep is reading yet. An
+    unknown neuron belongs on both lists but can be written to one, so only a whole cue may use the
+    fallen ones.
+
     With sequential updating the states change during the sweep. The active lists then keep an entry
     for every neuron, silent or not, which is overwritten in place.
 
     Members:
         sequential: the network's setting.
+        sums_valid: the rows' sums are those of the present weights.
+        cue: the new states are a cue's, and have no old ones.
         old_reverse, new_reverse: the transfer function inverts strong neurons in `old`, in `new`.
         written, chunk, old, new: these slices' neurons in `chunk` go from state `old` to `new`.
             Each sweep, and the cue before the first, writes every neuron once and in order.
@@ -29,6 +45,7 @@ class Events(wiring.Component):
         start: a sweep begins, two clocks or more after the last write.
         first_sweep: there is no earlier field to add to.
         uses_changes, steps: this sweep's choice, and its longest list; from `CHOOSING` clocks on.
+        from_minus: a first sweep's changes are from all −1; from then on too.
         read, index: fetch this entry of every slice's list.
         chunks, factors: those entries, `READ_LATENCY` clocks later; 0 for a list that has ended.
     """
@@ -40,10 +57,13 @@ class Events(wiring.Component):
         self._slices = slices
         self._active = ColumnLists(slices=slices, chunks=chunks)
         self._changed = ColumnLists(slices=slices, chunks=chunks)
+        self._lengths = _Kinds(*(Lengths(slices=slices, chunks=chunks) for _ in _Kinds._fields))
         factors = operand_layout(slices, doubles=True)
         super().__init__(
             {
                 "sequential": In(1),
+                "sums_valid": In(1),
+                "cue": In(1),
                 "old_reverse": In(1),
                 "new_reverse": In(1),
                 "written": In(slices),
@@ -56,6 +76,7 @@ class Events(wiring.Component):
                 "first_sweep": In(1),
                 "uses_changes": Out(1),
                 "steps": Out(range(chunks + 1)),
+                "from_minus": Out(1),
                 "read": In(1),
                 "index": In(range(chunks)),
                 "chunks": Out(data.ArrayLayout(range(chunks), slices)),
@@ -65,37 +86,23 @@ class Events(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.active = active = self._active
-        m.submodules.changed = changed = self._changed
-        self._note(m)
-
-        with m.If(self.start):
-            may_choose = ~self.first_sweep & ~self.sequential
-            m.d.sync += self.uses_changes.eq(may_choose & (changed.longest < active.longest))
-        chosen = delayed(m, self.start, "chosen", self._COMPARING)
-        bank = Signal()
-        lengths = Signal.like(active.lengths, reset_less=True)
-        with m.If(chosen):
-            m.d.sync += [
-                bank.eq(bank ^ ~self.sequential),
-                lengths.eq(Mux(self.uses_changes, changed.lengths, active.lengths)),
-                self.steps.eq(Mux(self.uses_changes, changed.longest, active.longest)),
-            ]
-        for lists in (active, changed):
-            m.d.comb += [
-                lists.restart.eq(chosen | self.clear),
-                lists.r_bank.eq(bank),
-                lists.w_bank.eq(bank ^ ~self.sequential),
-                lists.index.eq(self.index),
-            ]
+        m.submodules.active, m.submodules.changed = self._active, self._changed
+        for name, lengths in self._lengths._asdict().items():
+            m.submodules[f"{name}_lengths"] = lengths
+        lengths = self._choose(m, self._note(m))
         listed = Cat(self.read & (self.index < length) for length in lengths)
         self._give(m, delayed(m, listed, "listed", READ_LATENCY))
         return m
 
-    def _note(self, m: Module) -> None:
-        """The flag of an entry means "silent" in the active lists, and "doubled" in the others."""
-        old = outputs(self.old.negative, self.old.strong, self.old_reverse)
+    def _note(self, m: Module) -> Value:
+        """Returns whether the cue is whole.
+
+        The flag of an entry means "silent" in the active lists, and "doubled" in the others.
+        """
         new = outputs(self.new.negative, self.new.strong, self.new_reverse)
+        # A neuron of the cue comes from +1 if it is −1, and otherwise from −1.
+        old_negative = Mux(self.cue, ~new.negative, self.old.negative)
+        old = outputs(old_negative, Mux(self.cue, 0, self.old.strong), self.old_reverse)
         delta, doubled = change(old, new)
         m.d.comb += [
             self.changes.active.eq(delta.active & self.written),
@@ -104,11 +111,11 @@ class Events(wiring.Component):
         ]
         kept = new.active | self.sequential.replicate(self._slices)
         chunk = staged(m, self.chunk, "chunk")
-        for lists, append, negative, flag in (
+        for lists, write, negative, flag in (
             (self._active, kept & self.written, new.negative, ~new.active),
             (self._changed, self.changes.active, delta.negative, doubled),
         ):
-            m.d.sync += lists.append.eq(append)
+            m.d.sync += lists.write.eq(write)
             negative, flag = staged(m, negative, "negative"), staged(m, flag, "flag")
             for at, entry in enumerate(lists.w_entries):
                 m.d.comb += [
@@ -116,6 +123,57 @@ class Events(wiring.Component):
                     entry.negative.eq(negative[at]),
                     entry.flag.eq(flag[at]),
                 ]
+
+        active, changed, fallen = self._lengths
+        falls = Mux(self.cue, new.negative & self.written, 0)
+        m.d.comb += active.append.eq(self._active.write)
+        m.d.sync += [fallen.append.eq(falls), changed.append.eq(self.changes.active & ~falls)]
+        for at, falling in enumerate(fallen.append):
+            m.d.comb += [
+                self._active.w_indices[at].eq(active.each[at]),
+                self._changed.w_indices[at].eq(Mux(falling, fallen.each[at], changed.each[at])),
+            ]
+        whole = Signal(reset_less=True)
+        unknown = delayed(m, (self.written & ~new.active).any(), "unknown")
+        m.d.sync += whole.eq(self.clear | whole & ~unknown)
+        return whole
+
+    def _choose(self, m: Module, whole: Value) -> data.View:  # type: ignore[type-arg]
+        """Returns the lengths of the lists that this sweep reads."""
+        active, changed, fallen = self._lengths
+        uses_fallen = Signal()
+        with m.If(self.start):
+            may_choose = ~self.sequential & (~self.first_sweep | self.sums_valid)
+            has_fallen = may_choose & self.first_sweep & whole
+            m.d.sync += [
+                # No list is longer than the active ones of a whole cue.
+                self.uses_changes.eq(has_fallen | may_choose & (changed.longest < active.longest)),
+                uses_fallen.eq(has_fallen & (fallen.longest < changed.longest)),
+            ]
+        m.d.sync += self.from_minus.eq(self.first_sweep & self.uses_changes & ~uses_fallen)
+
+        def of_choice(*values: Value) -> Value:
+            return Mux(uses_fallen, values[2], Mux(self.uses_changes, values[1], values[0]))
+
+        chosen = delayed(m, self.start, "chosen", self._COMPARING)
+        lengths = Signal.like(active.each, reset_less=True)
+        with m.If(chosen):
+            m.d.sync += [
+                lengths.eq(of_choice(*(kind.each.as_value() for kind in self._lengths))),
+                self.steps.eq(of_choice(*(kind.longest for kind in self._lengths))),
+                self._active.r_bank.eq(self._active.r_bank ^ ~self.sequential),
+                self._changed.r_bank.eq(self._changed.r_bank ^ ~uses_fallen),
+            ]
+        m.d.comb += [
+            *(kind.restart.eq(chosen | self.clear) for kind in self._lengths),
+            self._active.w_banks.eq(
+                (self._active.r_bank ^ ~self.sequential).replicate(self._slices)
+            ),
+            self._changed.w_banks.eq(self._changed.r_bank.replicate(self._slices) ^ ~fallen.append),
+            self._active.index.eq(self.index),
+            self._changed.index.eq(self.index),
+        ]
+        return lengths
 
     def _give(self, m: Module, listed: Value) -> None:
         for at in range(self._slices):

@@ -27,11 +27,21 @@ def test_the_decay_rounds_toward_zero(speed, dice):
     ("speed", "keeps_field", "single_port"), [(0, False, False), (1, False, True), (1, True, False)]
 )
 def test_neurons_leak_integrate_and_compare(speed, keeps_field, single_port, dice):
-    stages, script, time = NeuronStages(speed, keeps_field), Script(), 0
+    stages, script, time = NeuronStages(speed, keeps_field, keeps_field), Script(), 0
     potentials, fields = [0] * 3, [0] * 3
-    for sweep in range(46):
-        first, compare, decay = sweep in (0, 39), dice.chance(0.8), 5 if sweep < 30 else sweep % 6
-        is_change = keeps_field and not first and dice.chance()
+    sums = [-16, 15, 3]
+    script.pulse(time, restart=1)
+    for total in sums * keeps_field:
+        script.pulse(time := time + 1, keep_sum=1, row_sum=total)
+    time += 2
+    for sweep in range(52):
+        first = sweep in (0, 39) or sweep > 45
+        compare, decay = dice.chance(0.8), 5 if sweep < 30 else sweep % 6
+        is_change = keeps_field and (sweep % 3 if first else dice.chance()) > 0
+        from_minus = is_change and first and sweep % 2
+        if first:
+            fields = [-total if from_minus else total for total in sums]
+        script.give(time, from_minus=from_minus)
         script.pulse(time, restart=1)
         script.give(time, first_sweep=first, decay=decay, compare=compare, is_change=is_change)
         for at, old in enumerate(potentials):
@@ -44,13 +54,13 @@ def test_neurons_leak_integrate_and_compare(speed, keeps_field, single_port, dic
             script.pulse(time, fetch=1)
             script.pulse(arrival, field=wrapped(field - fields[at] * is_change, 5))
             script.give(arrival + stages.magnitude, inverted_threshold=~threshold)
-            changed = (new < 0) != (old < 0)
-            script.expect(
-                arrival + stages.magnitude, measured=1, magnitude=abs(new), changed=changed
-            )
+            # A first sweep reads the rows' sums, where no potential is kept.
+            changed = (new < 0) != (old < 0 and not (first and keeps_field))
+            script.expect(arrival + stages.potential, updated=1)
+            script.expect(arrival + stages.magnitude, magnitude=abs(new), changed=changed)
             strong = compare and abs(new) > threshold
             script.expect(arrival + stages.state, valid=1, potential=new, strong=strong)
             potentials[at], fields[at] = new, field
         time = arrival + stages.state
     neuron = Neuron(stages, count=3, field_bits=5, magnitude_bits=9, single_port=single_port)
-    script.run(neuron, otherwise_zero="measured magnitude changed valid")
+    script.run(neuron, otherwise_zero="updated magnitude changed valid")

@@ -1,6 +1,7 @@
 """Whole cores against the model: every bit of every result, and every clock."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -41,13 +42,28 @@ async def begin(dut, clock, g, network, words, hindrance=0):
     return Sink(clock, dut.result, stalls=hindrance)
 
 
-async def check_recall(dut, clock, g, network, cue, *, hindrance=0, twice=False):
+async def walk_like_a_check(dut, clock, g, network):
+    """From that, an event-driven core takes the rows' sums."""
+    clock.peers.clear()
+    dut.set(enable=0, settings=settings_of(g, network), access={"checking": 1})
+    await clock(4)
+    for row, column in np.ndindex(network.weights.shape):
+        dut.access = place_of(g, row, column) | {"read": 1}
+        await clock()
+    dut.access = {"read": 0}
+    await clock(Stages(g).state)
+    dut.access = {"checking": 0}
+
+
+async def check_recall(dut, clock, g, network, cue, *, hindrance=0, twice=False, checked=False):
+    if g.slices and not checked:
+        await walk_like_a_check(dut, clock, g, network)
     words, result = cue_of(cue), result_of(g, network, cue)
     words[-1] |= 0x9D72_36C9 << 2 * ((len(cue) - 1) % 16 + 1) & 0xFFFF_FFFF  # It must be ignored.
     sink = await begin(dut, clock, g, network, words, hindrance)
     if twice:
         clock.peers[0].queue *= 2
-    wanted = beats(result, g.port_bits)
+    wanted = beats(result, g.result_bits)
     for _ in range(1 + twice):
         await clock.until(lambda: dut.busy)
         dut.enable = twice  # A recall that has begun needs it no longer.
@@ -92,9 +108,9 @@ def test_no_core_has_become_slower():
         "huge scratch": (161, 824),
         "stacked rows": (243, 603),
         "spread rows": (135, 471),
-        "one slice": (182, 398),
-        "four slices": (156, 816),
-        "spread slices": (176, 707),
+        "one slice": (137, 353),
+        "four slices": (144, 804),
+        "spread slices": (158, 689),
     }
 
 
@@ -115,6 +131,28 @@ def test_a_sweep_takes_the_shorter_of_the_active_and_the_changed_lists():
             await check_recall(
                 dut, clock, g, with_dynamics(corner, decay=0, max_sweeps=4, **modes), cue
             )
+
+
+@pytest.mark.parametrize(
+    ("name", "row_sums"), [("one slice", True), ("spread slices", True), ("one slice", False)]
+)
+def test_a_first_sweep_starts_from_the_rows_sums_if_they_are_kept(name, row_sums, dice):
+    g = replace(SHAPES[name], row_sums=row_sums)
+    network = network_for(g, g.neurons - 1, max_sweeps=2)
+    places = range(network.neurons)
+    cues = [
+        *([state for _ in places] for state in (1, -1, 0)),
+        *([-state if at == 1 else state for at in places] for state in (1, -1)),
+        *([0 if at == 1 else state for at in places] for state in (1, -1)),
+        [1 - 2 * (at // g.slices % 2) for at in places],
+        [dice.choice([1, -1]) for _ in places],
+    ]
+
+    @simulate_core(g, network)
+    async def _(dut, clock):
+        await walk_like_a_check(dut, clock, g, network)
+        for cue in cues:
+            await check_recall(dut, clock, g, network, cue, checked=True)
 
 
 @pytest.mark.parametrize("g", SMALLEST.values(), ids=SMALLEST)
@@ -140,9 +178,9 @@ def test_a_cue_of_the_wrong_length_gets_a_flagged_result_and_does_no_harm(g, dic
     async def _(dut, clock):
         for length in {right - 1, right + 2} - {0}:
             sink = await begin(dut, clock, g, network, [0x5555_5555] * length)
-            taken = await sink.take((right + 2) * 32 // g.port_bits)
-            assert taken[-1] >> g.port_bits and not dut.busy and not dut.overload
-            assert unpack(pack(taken, g.port_bits), right + 2, 32)[-2] == 1 << 17
+            taken = await sink.take((right + 2) * 32 // g.result_bits)
+            assert taken[-1] >> g.result_bits and not dut.busy and not dut.overload
+            assert unpack(pack(taken, g.result_bits), right + 2, 32)[-2] == 1 << 17
             await check_recall(dut, clock, g, network, cue)
 
 
@@ -153,6 +191,7 @@ def test_a_reset_of_one_clock_at_any_moment_of_a_recall(g):
 
     @simulate_core(g, network)
     async def _(dut, clock):
+        await walk_like_a_check(dut, clock, g, network)
         for moment in itertools.count():
             sink = await begin(dut, clock, g, cut_short, cue_of([-1, 1, 1]))
             await clock(moment)
@@ -161,6 +200,6 @@ def test_a_reset_of_one_clock_at_any_moment_of_a_recall(g):
             for _ in range(Stages(g).sums):
                 dut.expect(busy=0, overload=0, result={"valid": 0}, access={"r_valid": 0})
                 await clock()
-            await check_recall(dut, clock, g, network, cue)
-            if sink.taken and sink.taken[-1] >> g.port_bits:
+            await check_recall(dut, clock, g, network, cue, checked=True)
+            if sink.taken and sink.taken[-1] >> g.result_bits:
                 break

@@ -6,14 +6,12 @@ from ternfield.hdl.core.states import StateStore
 
 
 @pytest.mark.parametrize(
-    ("columns", "chunks", "group", "banks", "speed"),
-    [(20, 1, 16, 2, 1), (5, 1, 16, 2, 0), (6, 3, 2, 2, 0), (6, 2, 2, 2, 1), (4, 3, 4, 1, 1)],
+    ("columns", "chunks", "group", "speed"),
+    [(20, 1, 16, 1), (5, 1, 16, 0), (6, 3, 2, 0), (6, 2, 2, 1), (4, 3, 4, 1)],
 )
-def test_groups_are_written_and_chunks_are_read(columns, chunks, group, banks, speed, dice):
+def test_groups_are_written_and_chunks_are_read(columns, chunks, group, speed, dice):
     # A single chunk has a single bank.
-    places = [
-        (bank, chunk) for bank in range(banks if chunks > 1 else 1) for chunk in range(chunks)
-    ]
+    places = [(bank, chunk) for bank in range(2 if chunks > 1 else 1) for chunk in range(chunks)]
     held, script = {place: [(0, 0)] * columns for place in places}, Script()
     for time in range(0, 240, 4):
         (bank, chunk), start = dice.choice(places), dice.randrange(0, columns, group)
@@ -28,4 +26,4 @@ def test_groups_are_written_and_chunks_are_read(columns, chunks, group, banks, s
         script.pulse(time + 2, r_bank=bank, r_chunk=chunk, r_enable=1)
         for shown in (2 + StateStore.latency(chunks), 4):
             script.expect(time + shown, states=states_of(held[bank, chunk]))
-    script.run(StateStore(columns=columns, chunks=chunks, group=group, banks=banks, speed=speed))
+    script.run(StateStore(columns=columns, chunks=chunks, group=group, speed=speed))

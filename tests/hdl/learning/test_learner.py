@@ -12,6 +12,7 @@ from ternfield.hdl import registers
 from ternfield.hdl.assembly import make_learner
 from ternfield.hdl.core.states import StateStore
 from ternfield.hdl.core.weights import WeightMemory
+from ternfield.hdl.core.word_store import WordStore
 
 
 class Memories(Peer):
@@ -22,7 +23,9 @@ class Memories(Peer):
         self.g, self.name, self.pattern = g, [], []
         self.weights = np.pad(weights, (0, g.lanes))
         self._tiles = deque([0] * (WeightMemory.latency(g) - 1))
-        self._chunks = deque([0] * (StateStore.latency(g.chunks) - 1))
+        self._chunks = deque(
+            [0] * ((WordStore.LATENCY if g.slices else StateStore.latency(g.chunks)) - 1)
+        )
         self._writes = deque([None] * WeightMemory.write_lag(g))
 
     def _tile(self, address):

@@ -78,3 +78,32 @@ def test_a_sweep_gets_the_shorter_lists(slices, count, sequential, dice):
             await check_lists(dut, clock, both[choice])
             old, old_reverse, choices = new, reverse, choices | {choice}
         assert choices == {0, int(not sequential)}
+
+
+@pytest.mark.parametrize(("slices", "count"), [(1, 4), (2, 7)])
+def test_a_first_sweep_gets_the_shortest_of_three_lists(slices, count, dice):
+    @simulate(Events(slices=slices, chunks=CHUNKS))
+    async def _(dut, clock):
+        choices = set()
+        for _ in range(40):
+            sums_valid, unknown = dice.chance(0.8), dice.choice([0, 0, 0.2, 0.7])
+            dut.set(clear=1, cue=1, first_sweep=1, sums_valid=sums_valid)
+            await clock(2)
+            dut.clear = 0
+            states = [(dice.chance(), dice.chance(unknown)) for _ in range(count)]
+            cue = [output_of(state, reverse=0) for state in states]
+            changes = [-2 if state < 0 else state + 1 for state in cue]
+            await write_states(dut, clock, slices, random_states(dice, count), states, changes)
+            dut.start = 1
+            await clock()
+            dut.start = 0
+            await clock(Events.CHOOSING - 1)
+
+            bases = (0,) if not sums_valid else (-1, 1) if all(cue) else (0, -1)
+            lists = {base: lists_of([state - base for state in cue], slices) for base in bases}
+            steps = {base: max(map(len, lists[base])) for base in bases}
+            base = min(bases, key=steps.get)
+            dut.expect(uses_changes=base != 0, from_minus=base < 0, steps=steps[base])
+            await check_lists(dut, clock, lists[base])
+            choices.add(base)
+        assert choices == {-1, 0, 1}

@@ -1,26 +1,44 @@
 import pytest
 from harness import simulate
 
-from ternfield.hdl.core.feeds.lists import ColumnLists
+from ternfield.hdl.core.feeds.lists import ColumnLists, Lengths
+
+SIZES = pytest.mark.parametrize(("slices", "chunks"), [(1, 4), (2, 3), (4, 4)])
 
 
-@pytest.mark.parametrize(("slices", "chunks"), [(1, 4), (2, 3), (4, 4)])
-def test_last_sweeps_lists_are_read_while_the_next_are_written(slices, chunks, dice):
+@SIZES
+def test_each_list_and_the_longest_are_counted(slices, chunks, dice):
+    @simulate(Lengths(slices=slices, chunks=chunks))
+    async def _(dut, clock):
+        for sweep in range(10):
+            dut.set(restart=1, append=0)
+            await clock()
+            lengths = [0] * slices
+            dut.expect(each=lengths, longest=0)
+            for _ in range(chunks):
+                append = dice.getrandbits(slices) if sweep else (1 << slices) - 1
+                dut.set(restart=0, append=append)
+                await clock()
+                lengths = [length + (append >> at & 1) for at, length in enumerate(lengths)]
+                dut.expect(each=lengths, longest=max(lengths))
+
+
+@SIZES
+def test_each_slice_writes_its_own_place_while_all_read_one(slices, chunks, dice):
     @simulate(ColumnLists(slices=slices, chunks=chunks))
     async def _(dut, clock):
-        old = [[]] * slices
-        for sweep in range(10):
-            dut.set(restart=1, append=0, w_bank=sweep % 2, r_bank=1 - sweep % 2)
+        kept = {}
+        for _ in range(100):
+            write, banks = dice.getrandbits(slices), dice.getrandbits(slices)
+            indices = [dice.randrange(chunks) for _ in range(slices)]
+            entries = [dice.getrandbits(4) for _ in range(slices)]
+            bank, index = dice.getrandbits(1), dice.randrange(chunks)
+            dut.set(write=write, w_banks=banks, w_indices=indices, w_entries=entries)
+            dut.set(r_bank=bank, index=index)
             await clock()
-            dut.expect(lengths=[0] * slices, longest=0)
-            new = [[] for _ in range(slices)]
-            for index in range(chunks):
-                append = dice.getrandbits(slices) if sweep else (1 << slices) - 1
-                entries = [dice.getrandbits(4) for _ in range(slices)]
-                dut.set(restart=0, append=append, w_entries=entries, index=index)
-                await clock()
-                for at, entry in enumerate(entries):
-                    new[at] += [entry] * (append >> at & 1)
-                    assert old[at][index : index + 1] in ([], [int(dut.r_entries[at])])
-                dut.expect(lengths=list(map(len, new)), longest=max(map(len, new)))
-            old = new
+            for at in range(slices):
+                place = at, banks >> at & 1, indices[at]
+                if write >> at & 1:
+                    kept[place] = entries[at]
+                if not (write >> at & 1 and place == (at, bank, index)):
+                    assert int(dut.r_entries[at]) == kept.get((at, bank, index), 0)
