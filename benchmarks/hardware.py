@@ -63,7 +63,7 @@ BUILDS = [
     Build("tangnano9k"),
     Build("ulx3s-85f"),
     Build("ulx3s-85f", "large"),
-    Build("ulx3s-85f", neurons=1024, bits=3),
+    Build("ulx3s-85f", "largest"),
     *(Build(name, "learn") for name, board in BOARDS.items() if "learn" in board.presets),
 ]
 

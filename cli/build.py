@@ -26,7 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", required=True, type=Path, metavar="DIR", help="the build directory"
     )
     parser.add_argument(
-        "--preset", metavar="P", help="default; large or learn on the boards that have them"
+        "--preset",
+        metavar="P",
+        help="default; large, largest or learn on the boards that have them",
     )
     hardware.add_weights_flag(parser)
     hardware.add_size_flags(parser)

@@ -138,7 +138,7 @@ class Events(wiring.Component):
         m.d.sync += whole.eq(self.clear | whole & ~unknown)
         return whole
 
-    def _choose(self, m: Module, whole: Value) -> data.View:  # type: ignore[type-arg]
+    def _choose(self, m: Module, whole: Value) -> data.View:
         """Returns the lengths of the lists that this sweep reads."""
         active, changed, fallen = self._lengths
         uses_fallen = Signal()
