@@ -169,6 +169,7 @@ def test_an_rc_oscillator_is_refused(board):
         find_board(f"amaranth_boards.{board}", Pinout("1", "2"))
 
 
+@pytest.mark.thorough
 def test_the_list_of_boards(capsys):
     assert main(["boards", "--json"]) == 0
     entries = {entry["board"]: entry for entry in json.loads(capsys.readouterr().out)}

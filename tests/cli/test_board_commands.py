@@ -58,7 +58,11 @@ def assert_recalls_like_the_model(capsys, files, port):
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize("flags", [[], ["--socket"]], ids=["terminal", "socket"])
+@pytest.mark.parametrize(
+    "flags",
+    [[], pytest.param(["--socket"], marks=pytest.mark.thorough)],
+    ids=["terminal", "socket"],
+)
 def test_two_networks_and_a_killed_host(saved, capsys, flags):
     first, second = saved(1, 96), saved(2, 40, transfer="sign")
     with emulator(*flags) as port:

@@ -70,11 +70,13 @@ def test_a_bad_export_leaves_the_old_file(tmp_path, capsys, network_file, flags,
     assert (tmp_path / "a.v").read_text() == "old"
 
 
+@pytest.mark.thorough
 def test_verify_checks_a_users_network(capsys, network_file, quick_simulator):
     assert main(["verify", network_file, "--sim", quick_simulator, "--lanes", "2"]) == 0
     assert capsys.readouterr().out.startswith(f"PASS core bench on {quick_simulator} (6 neurons")
 
 
+@pytest.mark.thorough
 def test_verify_names_the_first_difference_and_its_waveforms(
     capsys, network_file, sabotage, quick_simulator, tmp_path, monkeypatch
 ):

@@ -46,12 +46,13 @@ def verify(capsys, quick_simulator):
 
 def matrix():
     """Bits, and lanes that give a RAM word of under 32 bits, of 32, and a tile of over 32."""
-    always = {(4, "at", "uart"), (8, "above", "axi"), (3, "below", "axi")}
+    thorough = pytest.mark.thorough
+    always = {(4, "at", "uart"): thorough, (8, "above", "axi"): [], (3, "below", "axi"): thorough}
     for bits in range(2, 9):
         words = {"below": 3, "at": 32 // bits, "above": 32 // bits + 2}
         for word, lanes in words.items():
             for interface in ("uart", "axi"):
-                marks = [] if (bits, word, interface) in always else pytest.mark.slow
+                marks = always.get((bits, word, interface), pytest.mark.slow)
                 yield pytest.param(
                     bits, lanes, interface, marks=marks, id=f"{bits}-{word}-{interface}"
                 )
@@ -78,6 +79,7 @@ def test_ram_words_of_other_widths_keep_their_contents(width):
 
 
 @pytest.mark.parametrize("interface", ["uart", "axi"])
+@pytest.mark.thorough
 def test_any_name_and_any_rate_and_a_blank_file(net, exported, verify, interface):
     flags = ["--module", "my__ram", "--interface", interface, "--clock-mhz", 17]
     path = exported("--neurons", 7, "--lanes", 2, *flags)
@@ -88,12 +90,14 @@ def test_any_name_and_any_rate_and_a_blank_file(net, exported, verify, interface
 
 
 @pytest.mark.parametrize("interface", ["uart", "axi"])
+@pytest.mark.thorough
 def test_another_networks_file_fails(net, exported, verify, interface):
     path = exported("--weights", net(0, 6), "--interface", interface)
     status, line = verify(net(1, 6), path)
     assert status == 1 and str(path) in line and "holds another network" in line
 
 
+@pytest.mark.thorough
 def test_a_failure_names_its_waveforms(net, exported, verify, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = exported("--weights", net(0, 4), "--interface", "axi")
@@ -102,6 +106,7 @@ def test_a_failure_names_its_waveforms(net, exported, verify, tmp_path, monkeypa
     assert status == 1 and "holds another network" in line and line.endswith(waves.name)
 
 
+@pytest.mark.thorough
 def test_the_first_releases_file_with_erased_weights_fails(net, verify, tmp_path):
     with zipfile.ZipFile(Path(__file__).parents[1] / "sim/data/protocol-v1.zip") as archive:
         path = archive.extract("export.v", tmp_path)
@@ -119,6 +124,7 @@ def test_the_first_releases_file_with_erased_weights_fails(net, verify, tmp_path
     ],
     ids=["all erased", "one word", "a result's bit", "a result's end"],
 )
+@pytest.mark.thorough
 def test_a_damaged_file_fails(net, exported, verify, pattern, replacement, count, symptom):
     network = net(0, 6)
     path = exported("--weights", network, "--interface", "axi")
@@ -129,6 +135,7 @@ def test_a_damaged_file_fails(net, exported, verify, pattern, replacement, count
     assert status == 1 and symptom in line, line
 
 
+@pytest.mark.thorough
 def test_two_designs_in_one_file(net, exported, verify):
     first, second = net(0, 4), net(1, 4)
     text = exported("--weights", first, "--interface", "axi", "--module", "one").read_text()
@@ -168,6 +175,7 @@ def test_flags_that_would_do_nothing_are_refused(capsys, words, cause):
     assert cause in capsys.readouterr().err
 
 
+@pytest.mark.thorough
 def test_plain_verify_sees_an_export_that_drops_its_weights(
     net, monkeypatch, capsys, quick_simulator
 ):

@@ -42,6 +42,7 @@ def test_the_export_suits_other_tools(tmp_path, monkeypatch, random_network, com
     assert not re.search(r"\(\*[^\n]*\b(top|src)\b|\.py\b|/\w+/", text)
 
 
+@pytest.mark.thorough
 def test_no_loop_is_too_long_for_quartus_and_the_users_own_code_is_still_linted(tmp_path):
     flags = ["--neurons", "100", "--lanes", "1", "--slices", "1"]
     assert main(["verilog", "-o", str(tmp_path / "ternfield.v"), *flags]) == 0

@@ -91,6 +91,7 @@ def test_a_network_that_does_not_fit_leaves_the_old_one(chip, random_network, ne
     assert board.holds(old)
 
 
+@pytest.mark.thorough
 def test_a_host_killed_at_any_point_of_a_load(chip, random_network, assert_equals_model):
     old, new = random_network(1, 12), random_network(2, 12, gain=1.5)
     survivors = set()
@@ -125,6 +126,7 @@ def test_a_reset_during_a_load_is_survived(chip, random_network):
 
 
 @pytest.mark.parametrize("count", [600, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.thorough
 def test_link_faults_give_no_wrong_answer_and_no_hang(
     chip, random_network, assert_equals_model, count
 ):
@@ -192,6 +194,7 @@ def test_an_overfull_buffer_drops_whole_frames(chip, random_network):
     ],
     ids=["compact", "huge scratch"],
 )
+@pytest.mark.thorough
 def test_a_preloaded_network_lasts_until_it_is_overwritten(
     geometry, random_network, assert_equals_model
 ):
@@ -206,6 +209,7 @@ def test_a_preloaded_network_lasts_until_it_is_overwritten(
     assert not board.holds(network) and not chip.lights["loaded"]
 
 
+@pytest.mark.thorough
 def test_a_network_for_huge_ram_is_there_from_the_start(random_network):
     network, _ = random_network(1, 15)
     chip = VirtualBoard(Geometry(16, 4, 4, Ram(16, 64, huge=True)), network)

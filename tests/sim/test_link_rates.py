@@ -40,6 +40,7 @@ def answers_at(wire, baud):
 
 
 @pytest.mark.parametrize("bits", range(2, 9))
+@pytest.mark.thorough
 def test_weights_travel_at_their_own_width(wire, random_network, assert_equals_model, bits):
     board, port = connect(wire)
     network, cues = random_network(bits, 12 if bits % 2 else 8, bits)
@@ -92,6 +93,7 @@ def test_the_chip_leaves_the_fast_rate_when_the_host_closes_or_falls_silent(wire
     assert answers_at(wire, BAUD)
 
 
+@pytest.mark.thorough
 def test_a_host_that_has_been_idle_loses_nothing(wire, random_network):
     (board, port), (network, _) = connect(wire), random_network(0, 12)
     board.load(network)
@@ -216,6 +218,7 @@ def test_todays_driver_loads_the_first_releases_gateware(
 
 
 @pytest.mark.parametrize("count", [1000, pytest.param(100_000, marks=pytest.mark.slow)])
+@pytest.mark.thorough
 def test_faults_at_two_rates_give_no_wrong_answer_and_no_hang(
     wire, random_network, assert_equals_model, count
 ):
@@ -262,6 +265,7 @@ def test_the_fast_rate_is_the_most_that_clock_and_bridge_allow(board, baud):
         for preset in BOARDS[board].presets
     ],
 )
+@pytest.mark.thorough
 def test_each_presets_own_divisors_with_the_far_end_off(
     board, preset, far_end, random_network, assert_equals_model
 ):

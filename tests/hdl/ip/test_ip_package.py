@@ -34,6 +34,7 @@ def run_fusesoc(package, name, work):
 
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize("name", ["on", "ternfield"])
+@pytest.mark.thorough
 def test_fusesoc_runs_the_testbench(packages, tmp_path, name):
     assert "\nPASS\n" in run_fusesoc(packages / name, f"ternfield:ip:{name}", tmp_path)
 

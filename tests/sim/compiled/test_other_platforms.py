@@ -32,6 +32,7 @@ def windows(monkeypatch):
     monkeypatch.delattr(os, "fchmod")
 
 
+@pytest.mark.thorough
 def test_a_model_compiles_without_links_fchmod_or_executable_scripts(
     windows, monkeypatch, tmp_path
 ):
