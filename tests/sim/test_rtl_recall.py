@@ -21,6 +21,7 @@ def test_a_trained_network_gives_the_same_bits(assert_equals_model):
     assert len(ternfield.recall(network, cues[:0], on="rtl")) == 0
 
 
+@pytest.mark.thorough
 def test_a_sweep_of_128_neurons_on_64_lanes_takes_at_most_320_cycles(random_network):
     def cycles(neurons, sweeps):
         network, cues = random_network(0, neurons, max_sweeps=sweeps, quiet_sweeps=15)
@@ -33,6 +34,7 @@ def test_a_sweep_of_128_neurons_on_64_lanes_takes_at_most_320_cycles(random_netw
     assert cycles(64, 1) < 120, "a smaller network runs faster"
 
 
+@pytest.mark.thorough
 def test_hidden_neurons_are_filled_in_and_stripped(labelling_network, assert_equals_model):
     assert_equals_model(ternfield.recall(*labelling_network, on="rtl"), *labelling_network)
 
@@ -57,6 +59,7 @@ def test_missing_system_tools_are_named(monkeypatch, tmp_path):
         verilator.require_tools()
 
 
+@pytest.mark.thorough
 def test_verilator_may_live_in_a_path_with_spaces(
     monkeypatch, tmp_path, random_network, assert_equals_model
 ):
@@ -69,6 +72,7 @@ def test_verilator_may_live_in_a_path_with_spaces(
 
 
 @pytest.mark.parametrize("update", ["parallel", "sequential"])
+@pytest.mark.thorough
 def test_an_event_driven_tile_beats_a_row_tile_of_as_many_lanes(assert_equals_model, update):
     patterns = np.random.default_rng(0).choice([-1, 1], (16, 128))
     network = ternfield.train(patterns, rule="hebb", update=update)
