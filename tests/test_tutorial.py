@@ -33,7 +33,9 @@ def steps():
 
 
 @pytest.mark.parametrize(
-    "stop_at", ["build", pytest.param(None, marks=pytest.mark.slow)], ids=["quick part", "whole"]
+    "stop_at",
+    [pytest.param("build", marks=pytest.mark.thorough), pytest.param(None, marks=pytest.mark.slow)],
+    ids=["quick part", "whole"],
 )
 def test_the_tutorial(tmp_path, monkeypatch, capsys, stop_at):
     shutil.copytree(ROOT / "examples/pictures", tmp_path / "pictures")
