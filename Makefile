@@ -21,6 +21,10 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	"$(BIN)/pip" install --quiet -c constraints.txt -e '.[dev]'
 	@touch $@
 
+$(VENV)/.litex: $(VENV)/.installed
+	"$(BIN)/pip" install --quiet -c constraints.txt -e '.[litex]'
+	@touch $@
+
 demo: setup
 	"$(BIN)/ternfield" demo
 
@@ -35,7 +39,7 @@ test-all: test
 mutants: setup
 	"$(BIN)/python" tests/mutants $(ARGS)
 
-test-slow: setup
+test-slow: setup $(VENV)/.litex
 	$(PYTEST) -m slow
 
 test-presets: setup
@@ -54,7 +58,7 @@ boards: $(addprefix board-,$(BOARDS))
 $(addprefix board-,$(BOARDS)): board-%: setup
 	"$(BIN)/ternfield" build --board $* -o build/boards/$*
 
-benchmarks: setup
+benchmarks: setup $(VENV)/.litex
 	"$(BIN)/python" benchmarks/run.py
 
 clean:
