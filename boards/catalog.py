@@ -106,7 +106,7 @@ BOARDS = {
             "amaranth_boards.ice40_hx8k_b_evn:ICE40HX8KBEVNPlatform",
             "ice40",
             "iCE40HX8K",
-            {"default": Preset(neurons=128, lanes=64, slices=2, mhz=120)},
+            {"default": Preset(neurons=128, lanes=64, slices=2, mhz=120, seed=2)},
             cells=7680,
             blocks=32,
             buffer_bytes=1024,
