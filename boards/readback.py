@@ -97,6 +97,10 @@ def _from_bitstream(manifest: Manifest, bitstream: bytes, icebox: str) -> Chip:
         (work / "chip.v").write_text(verilog)
         run_tool([tool("yosys"), "-q", "-p", _TO_GATES], work)
         netlist = json.loads((work / "chip.json").read_bytes())["modules"]["chip"]
+    for cell in netlist["cells"].values():
+        # Such a PLL is wired to its own pad, with no route in the bitstream to show it.
+        if cell["type"] == "SB_PLL40_PAD":
+            netlist["ports"]["clock"] = {"bits": cell["connections"]["PACKAGEPIN"]}
     contents = {
         name: _ice40_contents(cell["parameters"])
         for name, cell in netlist["cells"].items()

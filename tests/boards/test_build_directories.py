@@ -96,6 +96,16 @@ def check_that_nextpnr_times_every_gowin_cell(directory):
     assert "LUT4" in kinds and not any(re.match("LUT[123]|DP|RAM16", kind) for kind in kinds)
 
 
+@pytest.mark.slow
+@pytest.mark.needs("fpga-icestorm")
+def test_a_bitstream_whose_pll_has_its_own_pad(tmp_path, capsys, random_network):
+    """The iCEBreaker's has. Its presets all use SPRAM, so they never reach this level."""
+    network, directory = save(tmp_path, random_network(1, 8)[0]), tmp_path / "build"
+    sizes = ["--neurons", "8", "--lanes", "2", "--slices", "1"]
+    build(capsys, directory, "icebreaker", "--weights", network, *sizes)
+    assert BITSTREAM_LEVEL in verify(capsys, network, directory)
+
+
 @pytest.mark.thorough
 @pytest.mark.needs("fpga-icestorm")
 def test_an_ice40_build_recalls_like_the_model(tmp_path, capsys, monkeypatch, random_network):
