@@ -78,8 +78,8 @@ class AxiLite(wiring.Component):
         m.d.sync += self.rvalid.eq(self.rvalid & ~self.rready)
         with m.FSM() as self._fsm:
             with m.State("IDLE"):
-                # Reads and writes take turns, so that neither starves.
-                with m.If(write_waits & ~(read_waits & asked.write)):
+                # Neither starves: right after an access, its answer holds up its own direction.
+                with m.If(write_waits):
                     m.next = "TAKE_WRITE"
                 with m.Elif(read_waits):
                     m.next = "TAKE_READ"

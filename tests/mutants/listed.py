@@ -34,7 +34,7 @@ _KNOWN_FAULTS = {
         "self.bytes.valid.eq(line)",
         "self.bytes.valid.eq(1)",
     ),
-    "AXI writes can starve reads": ("bus/axi_lite.py", " & ~(read_waits & asked.write)", ""),
+    "AXI writes can starve reads": ("bus/axi_lite.py", "self.wvalid & ~self.bvalid", "self.wvalid"),
     "clearing EVENTS loses an event of the same clock": (
         "bus/safe.py",
         "kept & ~self._cleared | Cat(self._happens.values())",
