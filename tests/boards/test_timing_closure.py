@@ -75,8 +75,8 @@ def test_a_violation_that_its_own_delays_contradict_is_mentioned(nextpnr, stored
 
 
 def test_a_gowin_clock_keeps_a_fifth_in_hand_unless_the_user_chose_it(nextpnr, stored):
-    asked = nextpnr((70, ""))
-    assert close(stored, "tangnano9k").mhz == 54 and asked == [(78.75, 1), (67.5, 1)]
+    asked, seed = nextpnr((70, "")), BOARDS["tangnano9k"].presets["default"].seed
+    assert close(stored, "tangnano9k").mhz == 54 and asked == [(78.75, seed), (67.5, seed)]
     assert close(stored, "tangnano9k", mhz=63).mhz == 63
     manifest = replace(read_build(stored)[0], family="gowin", clock_mhz=63, fmax_mhz=70)
     assert "ABOVE those 56.0 MHz" in next(building.timing_notes(manifest, stored))
