@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from ternfield.golden.network import MAX_NEURONS, MIN_NEURONS
 from ternfield.support.atomic import StrPath
 from ternfield.support.errors import InputError
-from ternfield.support.text import printable
+from ternfield.support.text import listed, numbered, printable
 
 from .readers.formats import arrays_in
 from .readers.numpy_files import Arrays
 from .readers.opening import opened
-from .readers.reading import Note, ignore, listed, numbered
+from .readers.reading import Note, ignore
 from .readers.text.cells import Row, counts_up, number, split_rows
 from .readers.text.lines import Text
 from .readers.text.memory_words import read_weight_words

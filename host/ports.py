@@ -8,7 +8,7 @@ from typing import Protocol
 import serial
 
 from ternfield.support.errors import TernfieldError
-from ternfield.support.text import printable
+from ternfield.support.text import listed
 
 SILENCE_SECONDS = 0.1
 """The port's read time-out: well above the 16 ms for which an FTDI bridge holds a small reply."""
@@ -77,12 +77,10 @@ def other_ports(name: str) -> str:
         return ""
     # A PC lists dozens of built-in ports that lead nowhere, so USB bridges come first.
     others.sort(key=lambda port: port.vid is None)
-    listed = [
-        printable(port.device + f" ({port.description})" * (port.description != "n/a"))
-        for port in others[:_MOST_LISTED]
+    names = [
+        port.device + f" ({port.description})" * (port.description != "n/a") for port in others
     ]
-    more = f" and {len(others) - len(listed)} more" * (len(others) > len(listed))
-    return f"; the other serial ports here are: {', '.join(listed) or 'none'}{more}"
+    return f"; the other serial ports here are: {listed(names, _MOST_LISTED) or 'none'}"
 
 
 def _open(name: str, baud: int) -> serial.Serial:

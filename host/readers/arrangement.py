@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 
 from ternfield.golden.network import MAX_NEURONS
 from ternfield.support.errors import InputError
-from ternfield.support.text import counted
+from ternfield.support.text import counted, listed
 
-from .reading import Array, Request, describe, listed
+from .reading import Array, Request, describe
 
 _WIDEST_GRID = 32
 

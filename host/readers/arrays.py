@@ -10,14 +10,14 @@ import numpy as np
 
 from ternfield.host.network_file import network_in
 from ternfield.support.errors import InputError
-from ternfield.support.text import printable
+from ternfield.support.text import listed, printable
 
 from .arrangement import arrange_array
 from .columns import note_one_hot_columns, one_hot_labels, pick_columns, refuse_columns
 from .levels import NOT_BITS, to_bits
 from .numpy_files import Arrays
 from .packed import unpack
-from .reading import Array, Bits, Found, NothingToRead, Request, ignore, listed
+from .reading import Array, Bits, Found, NothingToRead, Request, ignore
 
 _NAME_KEYS = ("names", "labels")
 LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")

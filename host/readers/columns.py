@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ternfield.support.errors import InputError
+from ternfield.support.text import numbered
 
-from .reading import Array, Bits, Request, numbered
+from .reading import Array, Bits, Request
 
 _ROWS_TO_SUSPECT = 10
 

@@ -10,11 +10,8 @@ from numpy.typing import NDArray
 
 from ternfield.golden.network import MAX_NEURONS, MIN_NEURONS
 from ternfield.support.errors import InputError
-from ternfield.support.text import printable
 
-MAX_PATTERNS = 2**16
-MAX_CUES = 2**20
-MAX_BITS_IN_ALL = 2**27
+MAX_PATTERNS, MAX_CUES, MAX_BITS_IN_ALL = 2**16, 2**20, 2**27
 
 Array = NDArray[Any]
 Bits = NDArray[np.int8]
@@ -87,13 +84,3 @@ class Found:
 def describe(shape: tuple[int, ...]) -> str:
     """A pattern's shape in words, as width by height."""
     return f"{shape[1]}x{shape[0]}" if len(shape) == 2 else f"{math.prod(shape)} bits"
-
-
-def listed(items: Sequence[object], most: int = 5) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return printable(", ".join(map(str, items[:most])), 200) + more
-
-
-def numbered(noun: str, numbers: Sequence[int]) -> str:
-    """Such as "line 3" or "columns 1, 2"."""
-    return f"{noun}{'s' * (len(numbers) > 1)} {listed(numbers)}"

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ternfield.support.errors import InputError
+from ternfield.support.text import numbered
 
 from ..arrangement import Arrangement, arrange_rows
 from ..columns import refuse_columns
-from ..reading import MAX_CUES, Bits, Found, Request, describe, numbered
+from ..reading import MAX_CUES, Bits, Found, Request, describe
 from .cells import number
 
 _PAPER = " .·_-'0oO○◯□░⬜⚪"  # these stand for −1, the likeliest first
@@ -20,8 +21,7 @@ _INK = "#*@Xx+1█■●⬛⚫"
 _SPACERS = " \t,;"
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.e+-]*(?!\w)")
 _QUOTED_ROW = re.compile(r"""\s*(["'])([^"']{2,})\1[,;\s]*""")
-_SAMPLE_LINES = 100
-_MAX_BLOCK_LINES = 2048
+_SAMPLE_LINES, _MAX_BLOCK_LINES = 100, 2048
 _PART_THEM = "leave a blank line between drawings"
 
 _Block = list[tuple[int, str]]

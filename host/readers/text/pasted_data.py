@@ -8,24 +8,26 @@ import ast
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ternfield.support.errors import InputError
-from ternfield.support.text import printable
+from ternfield.support.text import numbered, printable
 
 from ..arrangement import is_picture_like
 from ..arrays import LABEL_KEYS
 from ..numpy_files import LoadedArrays
-from ..reading import Array, Note, NothingToRead, numbered
+from ..reading import Array, Note, NothingToRead
 from .source_code import Source, number_in_code, parsed
 
 _MAX_VALUES = 2**25
+_STORING = ("train", "fit", "store", "learn", "memorize", "train_weights")
 _LABEL = r"^(?!__)(\w[\w .,:<>]*?)[ \t,]+(?=[\[({]|__)|(?<=[\d\]])(?:[ \t,]|->)+([^\W_]+)$|^- "
 _ROW_INDEX = r"[\[({](:, ?)*\s*([\w']+)(, ?:)*[\])}]"
 _NO_COMMA = r"(?<=[\w\])}])\s+(?=[\w\[({])|;"
-_ADDITION = r"(?s)[: ]*([\w.]+)(?:\.append\((.*)\)|(?:\.extend\(| \+= )\s*\[(?!__)(.*)\]\)?)"
+_ADDITION = r"[: ]*([\w.]+)(?:\.(?:append|push\w*)\((.*)\)|(?:\.extend\(| \+=)\s*\[(?!__)(.*)\]\)?)"
 _VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
 _IN_PLACE = (
     r"(?:.*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del )([\w.]+)"
@@ -33,8 +35,8 @@ _IN_PLACE = (
 )
 
 
-def _kept(values: Array, dtype: str = "", device: str = "") -> Array | None:
-    kind = re.search(r"u?int\d*|bool", dtype)
+def _kept(name: str, values: Array, dtype: str = "", device: str = "") -> Array | None:
+    kind = re.search(r"u?int\d*|bool|long", (name + dtype).lower().replace("logical", "bool"))
     return None if kind and (values.astype(kind[0]) != values).any() else values
 
 
@@ -43,12 +45,17 @@ def _matrix(data: Array, nrow: int = -1, ncol: int = -1, byrow: bool = False) ->
     return np.reshape(data, (nrow, ncol), order="C" if byrow else "F") if nrow + ncol > -2 else data
 
 
-_WRAPPERS = "array asarray mat stack tensor Tensor FloatTensor constant list bytes bytearray"
+_KEEPERS = """
+    array asarray asmatrix atleast_2d mat Matrix DataFrame stack list tuple bytes bytearray tolist
+    tensor Tensor FloatTensor LongTensor from_numpy constant to cuda copy strip split splitlines
+    astype float float32 float64 single double int int8 int16 int32 int64 uint8 long bool logical
+"""
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **dict.fromkeys(f"{_WRAPPERS} astype float double copy tolist strip splitlines".split(), _kept),
+    **{name: partial(_kept, name) for name in _KEEPERS.split()},
     **dict(flatten=np.ravel, ravel=np.ravel, reshape=np.ndarray.reshape, matrix=_matrix, len=len),
     **dict(USub=np.negative, Sub=np.subtract, Mult=np.multiply, Div=np.divide, sign=np.sign),
-    **dict(Eq=np.equal, Gt=np.greater, where=np.where, vstack=np.vstack, split=_kept),
+    **dict(Add=np.add, Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal),
+    **dict(where=np.where, vstack=np.vstack, squeeze=np.ndarray.squeeze, view=np.ndarray.reshape),
 }
 
 
@@ -80,6 +87,7 @@ class _Program:
         self._constants: dict[str, Any] = {"F": False, "FALSE": False}
         self._views: dict[str, set[str]] = {}  # the arrays whose values a name shares
         self._is_list: dict[str, bool] = {}
+        self._fixed: set[str] = set()  # no bit may change after a use, or what may open a branch
 
     def arrays(self, note: Note) -> dict[str, Array]:
         """A fault is beside the point if another array has a wanted name, or is the largest."""
@@ -112,6 +120,7 @@ class _Program:
         head = re.split(r"[\[({]|(?<!:):(?!:)| __", target)[0]
         words, index = re.findall(r"[\w.$]+", head), target[len(head) :]
         key = target if sign == ":" else "".join(words[-1:])
+        self._fixed.update(self._known if words != [target] or sign not in "= <-" else ())
         is_whole = sign == ":" or (sign in "= <-" and (words[1:] or index[:1] in ":"))
         may_be_row = not is_whole and "__" in text and self._changed(key, index) <= {key}
         row = re.fullmatch(_ROW_INDEX, index) if may_be_row else None
@@ -119,7 +128,7 @@ class _Program:
         is_next_row = row and at in (None, count, count + 1) and not (row[1] and self._is_weights)
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
         is_swap = "," in head and self._owners(head) & self._owners(text)
-        added, changed = re.fullmatch(_ADDITION, self._code), set[str]()
+        added, changed = re.fullmatch(_ADDITION, self._code, re.S), set[str]()
         self._is_added = bool(added and self._is_list.get(added[1], True))
         self._sides = [int(side or -1) for side in re.findall(r"\[(\d{0,9})\]", index)]
         if loop := re.fullmatch(r"for ([\w, ()]+?) in (?!range)(.+)", text):
@@ -176,7 +185,7 @@ class _Program:
                 inside = [(str(field.arg), field.value) for field in fields]
             case ast.List(items) | ast.Tuple(items) if ast.Dict in map(type, items):
                 inside = [("", item) for item in items]
-            case ast.Call(ast.Attribute(attr="train" | "fit" | "store" as verb), [item]) if not key:
+            case ast.Call(ast.Attribute(attr=verb), [item]) if verb in _STORING and not key:
                 inside = [(verb, item)]
             case _:
                 return self._assign(key + "s" * (key in ("name", "label")), node)
@@ -188,12 +197,12 @@ class _Program:
         words = [word if word in self._known else word.split(".")[0] for word in dotted]
         sources = [word for word in words if word in self._known or word in self._faults]
         is_made = bool(sources) and not self._is_added
+        self._fixed.update(self._known.keys() & {*sources, key} if {*sources} != {key} else ())
         try:
             value = self._array(node)
             with suppress(ValueError):  # to the sides that C declares
                 value = value.reshape(self._sides) if value.ndim == 1 < len(self._sides) else value
-            # A change may stand in a branch or a loop, so it must not alter a bit.
-            old = self._array(ast.Name(key)) if is_made and key in self._known else value
+            old = self._array(ast.Name(key)) if is_made and key in self._fixed else value
             is_text = "U" in (old.dtype.kind, value.dtype.kind)
             if not is_text and (old > 0).tobytes() != (value > 0).tobytes():
                 raise InputError(self._fault)
@@ -218,6 +227,8 @@ class _Program:
             self._found = [pair for pair in self._found if pair[0] not in sources]  # they give way
             self._names = sources if is_list else self._names + sources * self._is_added
         self._found += [(key, value)] * (key not in sources)
+        if key in sources and key not in self._fixed:
+            self._found = [(name, value if name == key else one) for name, one in self._found]
 
     def _array(self, node: ast.expr, *, in_sum: bool = False) -> Array:
         name, given, options = "", [], list[ast.keyword]()
@@ -239,7 +250,7 @@ class _Program:
                 name, given = type(sign).__name__, [self._array(operand)]
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
                 name = type(sign).__name__
-                given = [self._array(side, in_sum=name == "Sub") for side in (left, right)]
+                given = [self._array(side, in_sum=name in ("Add", "Sub")) for side in (left, right)]
                 factor = min(given, key=np.ndim)
                 if factor.ndim or (name == "Mult" and not in_sum and factor != -1):
                     name = ""  # `[1, 0] * 2` may be a longer list
@@ -247,7 +258,7 @@ class _Program:
                 given = [self._array(owner)]
             case ast.Call(ast.Name(name) | ast.Attribute(attr=name) as function, items, options):
                 if isinstance(function, ast.Attribute):
-                    is_module = ast.unparse(function.value) in ("np", "numpy", "jnp", "torch", "tf")
+                    is_module = re.fullmatch("j?np|numpy|pd|torch|tf", ast.unparse(function.value))
                     items = items if is_module else [function.value, *items]
                 elif name == "reshape":
                     name = ""  # MATLAB's fills by column, and NumPy's by row

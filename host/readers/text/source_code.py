@@ -41,7 +41,9 @@ _ROM_ENTRY = r"(?:when )?\b(?:(\d[\w']*+) *(?::|=>) *(\w+)|(\w+)\[([\w']+)\]) *<
 _REWRITES = {
     r"np\.(?:u?int|float)\d+\(([^()\[\]]*+)\)": r"\1",  # as NumPy prints one number
     r"new \w+(\[,*\])+|(?<=[= ])(\[\])++\w+(?=\{)|vec!|return\b(?! *[:=])": " ",
-    r"\b(let|var|const) (?=\w+ =)": "",
+    r"\b(let|var|const) (?=\w+ =)|\bnew (Int|Float)\d+Array|\bas\.(?=matrix\()": "",
+    r"(?<![\w.])(\w+)\.shape\[0\]": r"len(\1)",
+    r"\b(\w+)( *= *(\[[^=']*\]|\1))'(?=[^']*\bnewhop\(\1\))": r"\1\2",  # it takes columns
     # Verilog's declarations and decimals; a ROM's entry as a row; words alone as one list.
     r"'(?=\{)|\b(reg|wire|logic|(local)?param(eter)?) *\[.*?\](?= *\w)|\b\d+'d(?=\d)": "",
     rf"{_ROM_ENTRY}({_HDL_WORD})(?= *;)": r"\2\3[\1\4] = [\5]",

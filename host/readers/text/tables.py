@@ -9,12 +9,12 @@ from itertools import chain, pairwise
 import numpy as np
 
 from ternfield.support.errors import InputError
-from ternfield.support.text import printable
+from ternfield.support.text import numbered, printable
 
 from ..arrangement import Arrangement, arrange_rows
 from ..columns import note_one_hot_columns, one_hot_labels, pick_columns
 from ..levels import NOT_BITS, to_bits
-from ..reading import Array, Found, Request, numbered
+from ..reading import Array, Found, Request
 from .cells import Row, all_rows, note_comments, number
 from .headings import BIT_STRING, is_caption, kinds
 from .table_layout import Layout, find_layout

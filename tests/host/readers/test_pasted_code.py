@@ -74,7 +74,12 @@ def pasted(written):
         "patterns = np.array($signs)\nnoisy = patterns[0].copy()\nnoisy[3] *= -1",
         "patterns = $signs\nnoisy = patterns[0][:]\nnoisy[3] *= -1",
         "X = np.array($signs)\nY = X\nY = -Y\nY += 1",
+        "a = np.array($a)\nb = 1 - np.array($b)\na = 2 * a - 1\nb = 1 - 2 * b",
         "a = np.array($a)\nb = np.array($b)\nfor p in (a, b):\n    p[p == 0] = -1",
+        "X = -1 + 2 * (np.array($bits) != 0)",
+        "X = np.array([$T, $L])\nX = X.reshape(X.shape[0], -1)",
+        "X = torch.from_numpy(np.int8($signs)).long().view(2, -1).to(device)",
+        "net.learn(pd.DataFrame($bits))",
         # Drawings in strings
         "T = $T_rows\nL = $L_rows",
         'T = """\n$T_lines\n"""\nL = """\n$L_lines\n"""\n\ndef show(p):\n    print(p.strip("#"))',
@@ -98,7 +103,12 @@ def pasted(written):
         "class H { int[,] p = new int[,] {{$A}, {$B}}; }",
         "vector<Row> p = {{$A}, {$B}};\nRow cue = p[0];\ncue[3] *= -1;",
         "#include <a.h>\n#if 0\nint old[] = {$B};\n#endif\nint a[] = {$A}, b[] = {$B};",
+        "std::vector<Row> p;\np.push_back({$A});\np.push_back({$B});",
+        "let p = [];\np.push(new Int8Array($a));\np.push(new Int8Array($b));",
         # MATLAB
+        "P = logical([$A; $B]);",
+        "T = [$A; $B]';\nnet = newhop(T);",
+        "T = [$A; $B];\nT = T';\nnet = newhop(T);",
         "a = [$A] % first\nb = [$B] % second",
         "a = [$A];\nb = [$B];\nX = [a; b];\nx = b;\nx(i) = -x(i);\nW = X'*X; % it's Hebb's",
         "a = [$A]';\nb = [$B]';\nnet = newhop([a b]);",
@@ -108,6 +118,7 @@ def pasted(written):
         "p <- matrix(c($by_column), ncol = 12, byrow = F)",
         "p <- matrix(c($A,\n $B), 2, 12, byrow = TRUE)",
         "pat.a <- c($A)\npat.b <- c($B)\npatterns <- rbind(pat.a, pat.b)",
+        "p <- as.matrix(rbind(c($A), c($B)))",
         "p <- list(T = c($A), L = c($B))",
     ],
 )
@@ -120,6 +131,11 @@ def test_what_is_carried_out(pasted, code):
     [
         ("patterns = np.array($bits).T", 1, ".T"),
         ("patterns = np.fliplr(np.array($bits))", 1, "np.fliplr"),
+        ("patterns = np.uint8($signs)", 1, "uint8"),
+        ("P = logical($signs);", 1, "logical"),
+        ("patterns = np.stack($bits, 1)", 1, "stack"),
+        ("patterns = $a + $b", 1, "+"),
+        ("p <- Matrix(c($A, $B), 2, 12)", 1, "Matrix"),
         ("patterns = ~np.array($bits)", 1, "~"),
         ("patterns = $bits[:1]", 1, "[:1]"),
         ("patterns = $bits * 2", 1, "* 2"),
@@ -130,6 +146,11 @@ def test_what_is_carried_out(pasted, code):
         ("patterns = np.array($signs)\npatterns *= -1", 2, "*= -1"),
         ("patterns = np.array($signs)\nif flip: patterns = -patterns", 2, "-patterns"),
         ("patterns = np.array($signs)\nfor p in patterns:\n    p *= -1", 3, "p *= -1"),
+        ("X = np.array($signs)\nfor k in ks:\n    X = -X", 3, "X = -X"),
+        ("X = np.array($signs)\nW = hebb(X)\nX = -X", 3, "X = -X"),
+        ("X = [$A; $B];\nfor k = [1 2 3]\nX = 1 - X;\nend", 3, "1 - X"),
+        ("X = [$A; $B];\nif k == 2, X = 1 - X; end", 2, "1 - X"),
+        ("X <- c($A)\nif (k)\nX <- 1 - X", 3, "1 - X"),
         ("patterns = $bits\npatterns = $signs", 2, "patterns ="),
         ("patterns = $bits\npatterns[0][3] = 1", 2, "[0][3]"),
         ("patterns = np.array($signs)\nnp.negative(patterns, out=patterns)", 2, "np.negative"),
@@ -167,12 +188,18 @@ def test_what_is_refused_by_name(pasted, code, line, named):
 
 
 def test_with_a_size_a_transpose_is_carried_out(pasted):
-    for code in "P = [$A; $B]';", "patterns = np.array($bits).T":
+    in_r = "P = matrix(c($A, $B), ncol=2)\nP = t(P)"
+    for code in "P = [$A; $B]';", "patterns = np.array($bits).T", in_r:
         read = read_patterns(pasted(code), (4, 3))
         assert read.values.reshape(2, 12).tolist() == SIGNS.tolist()
     assert (read_patterns(pasted("x = np.array($T).T"), (3, 4)).values > 0).tolist() == [
         np.transpose(T).tolist()
     ]
+
+
+def test_a_change_reaches_a_name_that_repeats(pasted):
+    read = read_patterns(pasted("x = 1 - np.array($a)\nx = 1 - x\ny = $b\ny = $b"))
+    assert (read.values.tolist(), read.labels) == (SIGNS[[0, 1, 1]].tolist(), ("x", "y", "y"))
 
 
 def test_a_list_of_one_picture_is_one_pattern(pasted):
