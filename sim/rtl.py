@@ -1,5 +1,7 @@
 """Recall and learning on the exported Verilog, compiled by Verilator."""
 
+from functools import lru_cache
+
 from numpy.typing import ArrayLike
 
 from ternfield.golden.learning.lesson import Lesson, Outcome
@@ -33,8 +35,7 @@ def recall(
     batch = as_cues(cues, network.visible)
     geometry = geometry or Geometry(network.neurons, network.bits)
     check_fit(network, geometry.neurons, geometry.bits, "the core")
-    verilog = Export(geometry, interface="axi").verilog()
-    ports = CompiledAxi(verilog, progress=progress, traced=waves is not None)
+    ports = CompiledAxi(_verilog(geometry), progress=progress, traced=waves is not None)
     host = AxiHost(ports)
     host.load(network)
     if waves is not None:
@@ -46,5 +47,11 @@ def recall(
 def teach(lesson: Lesson, *, progress: Progress = silent) -> Outcome:
     """On the core that `ternfield verilog --learning` exports for the lesson's network."""
     geometry = Geometry(lesson.start.neurons, lesson.start.bits, learning=True)
-    ports = CompiledAxi(Export(geometry, interface="axi").verilog(), progress=progress)
+    ports = CompiledAxi(_verilog(geometry), progress=progress)
     return lesson.teach(ChipPupil(AxiHost(ports), "the simulated core"), progress)
+
+
+@lru_cache(maxsize=4)
+def _verilog(geometry: Geometry) -> str:
+    """Writing it takes seconds, and far longer than a few recalls."""
+    return Export(geometry, interface="axi").verilog()

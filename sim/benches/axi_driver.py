@@ -1,6 +1,8 @@
 """Drives the AXI export from cocotb. It sleeps through the waits, which keeps big cores quick."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import cocotb
@@ -75,6 +77,19 @@ class AxiPins:
         await FallingEdge(dut.s_axi_bvalid)
         return not int(dut.s_axi_bresp.value)
 
+    async def stream(self, register: int, words: list[int]) -> None:
+        """Writes that follow each other with no gap. Their answers are not read."""
+        dut = self._dut
+        data, taken = dut.s_axi_wdata, FallingEdge(dut.s_axi_awready)
+        await FallingEdge(dut.aclk)
+        dut.s_axi_awaddr.value = 4 * register
+        dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 1
+        for word in words:
+            data.value = word
+            await taken
+        dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 0
+        await FallingEdge(dut.s_axi_bvalid)
+
     async def read(self, register: int) -> int | None:
         dut = self._dut
         await FallingEdge(dut.aclk)
@@ -147,7 +162,10 @@ class AxiDriver:
         return registers.decode_results(network, np.array([words], np.uint32)), trace, clocks
 
     async def _write(self, writes: list[tuple[Register, int]]) -> None:
-        for register, word in writes:
+        for register, run in groupby(writes, key=itemgetter(0)):
+            *earlier, word = (word for _, word in run)
+            if earlier:  # These are weights. If one is refused, so is the checksum after them.
+                await self._pins.stream(register, earlier)
             taken = await self._pins.write(register, word)
             assert taken, f"the loader refused {register.name} = {word:#x}"
         await ClockCycles(self._dut.aclk, 2)
@@ -156,15 +174,16 @@ class AxiDriver:
         array, rows = self._dut.engine.core.array, self._geometry.units
         width = len(array.trace_potentials) // rows
         middle = FallingEdge(self._dut.aclk)
+        updating, comparing = array.trace_valid, array.trace_compare
+        watched = array.trace_potentials, array.trace_active, array.trace_negative
         while True:
             await middle
-            if not (valid := int(array.trace_valid.value)):
-                await array.trace_valid.value_change
+            if not (valid := int(str(updating.value), 2)):
+                await updating.value_change
                 continue
-            threshold = int(array.trace_threshold.value) if array.trace_compare.value else None
+            threshold = int(str(array.trace_threshold.value), 2) if comparing.value else None
             # As text, because rows that hold no neuron may be X.
-            potentials = str(array.trace_potentials.value)
-            active, negative = str(array.trace_active.value), str(array.trace_negative.value)
+            potentials, active, negative = (str(signal.value) for signal in watched)
             for row in range(rows):
                 if valid >> row & 1:
                     place = rows - 1 - row

@@ -30,6 +30,8 @@ WAVE_SUFFIX = {"verilator": ".vcd", "icarus": ".fst"}
 """The format that cocotb has each simulator write."""
 
 _POLL_SECONDS = 0.1
+# Otherwise cocotb rewrites the assertions of NumPy and Amaranth too, which takes over a second.
+_ONLY_OUR_ASSERTIONS = {"COCOTB_REWRITE_ASSERTION_FILES": "benches/*.py"}
 # Verilator optimises away all that is not named here.
 _VISIBLE = """`verilator_config
 public_flat_rw -module "{top}" -port "*"
@@ -75,7 +77,7 @@ def run_bench(
                 build_dir=build,
                 test_dir=work,
                 seed=0,
-                extra_env={JOB_VARIABLE: str(work / "job")},
+                extra_env={JOB_VARIABLE: str(work / "job"), **_ONLY_OUR_ASSERTIONS},
                 waves=bool(waves),
                 results_xml=str(work / "results.xml"),
                 log_file=work / "log",

@@ -18,7 +18,7 @@ def load_library(
 ) -> ctypes.CDLL:
     """Every harness has `create(description)` and `destroy(model)`, with models as `c_void_p`."""
     sources = {"design.v": verilog, harness: _text(harness), "chip.h": _text("verilated_chip.h")}
-    options = ["-O3", "-Wno-fatal", "-CFLAGS", "-fPIC", "-LDFLAGS", "-shared"]
+    options = ["-O3", "-Wno-fatal", "-LDFLAGS", "-shared"]
     options += ["--trace", "--timescale", "1ns/1ns"] * traced
     return _load(lambda: compile_model(sources, options, top=top, progress=progress))
 

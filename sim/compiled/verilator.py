@@ -49,7 +49,10 @@ def compile_model(
     optimize: str = "-O1",
     progress: Progress = silent,
 ) -> Path:
-    """The program or library built from `sources`, which map file names to their text."""
+    """The program or library built from `sources`, which map file names to their text.
+
+    Verilator's own library is compiled once for all models, so `options` must not change it.
+    """
     verilator, make, compiler = require_tools()
     launch, environment = _launcher(verilator)
     environment |= {"MAKEFLAGS": "", "MFLAGS": ""}
@@ -58,7 +61,7 @@ def compile_model(
     with tempfile.TemporaryDirectory(prefix="ternfield-") as name:
         work = Path(name)
         versions = [run_tool([*tool, "--version"], work) for tool in (launch, [compiler])]
-        runtime = cache_directory() / "runtime" / _digest(versions, options)
+        runtime = cache_directory() / "runtime" / _digest(versions)
         model = (
             cache_directory()
             / "models"
@@ -72,8 +75,12 @@ def compile_model(
         for source, text in sources.items():
             (work / source).write_text(text, "utf-8")
         common = ["--cc", "--exe", "--no-MMD", "-Mdir", ".", "--prefix", "Vtop", "-o", product]
-        named = [source for source in sources if not source.endswith(".h")]
-        run_tool([*launch, *common, "--top-module", top, *options, *named], work, environment)
+        common += ["-CFLAGS", "-fPIC", "--top-module", top]
+        named = [source for source in sources if not source.endswith((".h", ".cpp"))]
+        run_tool([*launch, *common, *options, *named], work, environment)
+        # The harness joins the model's file, since their headers take a second to compile.
+        with (work / "Vtop.cpp").open("a") as whole:
+            whole.writelines(f'#include "{name}"\n' for name in sources if name.endswith(".cpp"))
 
         # Verilator's own library is most of a small model's compile time, and never changes.
         reused = [Path(shutil.copy(file, work)) for file in runtime.glob("verilated*.o")]
@@ -87,6 +94,7 @@ def compile_model(
             "LINK": f'"{compiler}"',
             "OPT_FAST": optimize,
             "VM_PARALLEL_BUILDS": "0",
+            "VK_USER_OBJS": "Vtop__ALL.o",  # From the archive alone, a library would get nothing.
             "CFG_CXXFLAGS_PCH_I": "-include",
         }
         command = [make, "-f", "Vtop.mk", f"-j{os.cpu_count()}"]
