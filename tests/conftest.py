@@ -1,4 +1,5 @@
 import ctypes.util
+import gc
 import importlib
 import inspect
 import os
@@ -12,6 +13,9 @@ import pytest
 from ternfield.golden import core
 from ternfield.golden.classes import Classes, DoubtLimits, label_codes
 from ternfield.golden.network import Dynamics, Network
+
+# Amaranth makes millions of objects, and collecting after every 700 takes a sixth of its time.
+gc.set_threshold(50_000)
 
 SYSTEM_PACKAGES = {
     "chromium-driver": lambda: shutil.which("chromedriver"),
