@@ -1,6 +1,7 @@
 """Each build's resources and clock from its reports, and its speed from simulating its RTL."""
 
 import functools
+import string
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ import cpu
 import numpy as np
 import soft_cpu
 from numpy.typing import NDArray
+from training import glyphs
 
 import ternfield
 from ternfield.boards.build import build as build_bitstream
@@ -33,6 +35,15 @@ CUES = 31
 _SEQUENTIAL_CUES = 3
 _FLIPPED = 0.1
 _LINK_LANES = 4
+_LETTER_SIZES = {
+    120: (10, 12),
+    128: (8, 16),
+    256: (16, 16),
+    512: (16, 32),
+    768: (24, 32),
+    1024: (32, 32),
+}
+"""The width and height of a picture that fills so many neurons."""
 
 
 @dataclass(frozen=True)
@@ -40,16 +51,15 @@ class Build:
     board: str
     preset: str | None = None
     neurons: int | None = None
-    bits: int | None = None
 
     @property
     def title(self) -> str:
-        flags = {"preset": self.preset, "neurons": self.neurons, "bits": self.bits}
-        return self.board + "".join(f" --{flag} {value}" for flag, value in flags.items() if value)
+        words = (self.board, self.preset, self.neurons and f"--neurons {self.neurons}")
+        return " ".join(word for word in words if word)
 
     @property
     def folder(self) -> str:
-        parts = (self.board, self.preset, self.neurons, self.bits)
+        parts = (self.board, self.preset, self.neurons)
         return "-".join(str(part) for part in parts if part)
 
 
@@ -81,12 +91,21 @@ def task(
     return ternfield.train(stored, rule=rule, bits=bits), ternfield.flip(wanted, flipped, seed=1)
 
 
+@functools.cache
+def letters(neurons: int, bits: int) -> Task:
+    width, height = _LETTER_SIZES[neurons]
+    points = min(height, 3 * width // 2)
+    drawn = glyphs("DejaVuSansMono.ttf", string.ascii_uppercase, points, width, height)
+    stored = np.where(drawn, 1, -1).reshape(len(drawn), -1)
+    wanted = stored[np.arange(CUES) % len(stored)]
+    return ternfield.train(stored, bits=bits), ternfield.flip(wanted, _FLIPPED, seed=1)
+
+
 def measure(build: Build, folder: Path, keep: bool) -> dict[str, Row]:
     """A row for each table that the build is in."""
     print(f"Measuring {build.title}", file=sys.stderr, flush=True)
     directory = folder / build.folder
-    sizes = {"preset": build.preset, "neurons": build.neurons, "bits": build.bits}
-    plan = plan_build(BOARDS[build.board], **sizes)
+    plan = plan_build(BOARDS[build.board], preset=build.preset, neurons=build.neurons)
     if not (keep and (directory / MANIFEST_FILE).exists()):
         build_bitstream(plan, directory)
     manifest, _ = read_build(directory)
@@ -97,12 +116,13 @@ def measure(build: Build, folder: Path, keep: bool) -> dict[str, Row]:
         return {"builds": _resources(manifest), "learning": _step_time(manifest, ports, *paper)}
 
     default = task(n, n // 4, CUES, _FLIPPED, "auto", bits)
-    speed = _recall_time("Paper", manifest, core, *paper)
-    speed |= _recall_time("Default", manifest, core, *default)
+    both = [_recall_time(manifest, core, *each) for each in (paper, default)]
+    speed = {column: ", ".join(row[column] for row in both) for column in both[0]}
+    speed["Letters, µs"] = _letters_time(manifest, core) if n in _LETTER_SIZES else ""
     in_turn = replace(paper[0], dynamics=replace(paper[0].dynamics, update="sequential"))
     result = _recall(core, in_turn, paper[1][:_SEQUENTIAL_CUES])
-    speed["Sequential, clocks a neuron"] = f"{np.median(result.cycles / result.sweeps) / n:.1f}"
-    rows = {"builds": _resources(manifest), "speed": speed}
+    clocks = {"Sequential, clocks a neuron": f"{np.median(result.cycles / result.sweeps) / n:.1f}"}
+    rows = {"builds": _resources(manifest), "speed": speed, "sequential": clocks}
     if not build.neurons:
         rows["link"] = _link(replace(plan, mhz=manifest.clock_mhz), *default)
     return rows
@@ -120,7 +140,7 @@ def _recall(
 
 def _resources(manifest: Manifest) -> Row:
     used = {
-        name: f"{count['used']} of {count['available']}"
+        name: f"{count['used']}/{count['available']}"
         for name, count in manifest.utilization.items()
     }
     sprams = manifest.utilization.get("sprams", {}).get("used")
@@ -129,24 +149,34 @@ def _resources(manifest: Manifest) -> Row:
         "Lanes": str(manifest.lanes),
         "Slices": str(manifest.slices),
         "Logic cells": used["logic_cells"],
-        "Block RAMs": used["block_rams"] + (f", and {sprams} SPRAMs" if sprams else ""),
+        "Block RAMs": used["block_rams"] + (f", {sprams} SPRAMs" if sprams else ""),
         "Clock, MHz": f"{manifest.clock_mhz:g}",
         "Fmax, MHz": f"{manifest.fmax_mhz:.1f}",
     }
 
 
 def _recall_time(
-    name: str, manifest: Manifest, core: AxiHost, network: ternfield.Network, cues: NDArray[np.int8]
+    manifest: Manifest, core: AxiHost, network: ternfield.Network, cues: NDArray[np.int8]
 ) -> Row:
     result = _recall(core, network, cues)
     cycles = np.median(result.cycles)
     return {
-        f"{name}: sweeps": f"{np.median(result.sweeps):g}",
-        f"{name}: cycles": f"{cycles:.0f}",
-        f"{name}: µs": f"{cycles / manifest.clock_mhz:.3g}",
-        f"{name}: C, µs": f"{cpu.microseconds(network, cues):.2g}",
-        f"{name}: soft CPU, cycles": f"{soft_cpu.clocks(network, cues):.0f}",
+        "Sweeps": f"{np.median(result.sweeps):g}",
+        "Cycles": f"{cycles:.0f}",
+        "µs": f"{cycles / manifest.clock_mhz:.3g}",
+        "C, µs": f"{cpu.microseconds(network, cues):.2g}",
+        "Soft CPU, thousands of cycles": _thousands(soft_cpu.clocks(network, cues)),
     }
+
+
+def _thousands(count: float) -> str:
+    return f"{count / 1000:.{0 if count >= 10_000 else 1}f}"
+
+
+def _letters_time(manifest: Manifest, core: AxiHost) -> str:
+    network, cues = letters(manifest.neurons, manifest.bits)
+    cycles = np.median(_recall(core, network, cues).cycles)
+    return f"{cycles / manifest.clock_mhz:.3g} ({cpu.microseconds(network, cues):.2g})"
 
 
 def _step_time(
@@ -162,11 +192,7 @@ def _step_time(
     if registers.weak_count(result) != weak or not core.confirms(replace(network, weights=weights)):
         raise SystemExit("the RTL's step differs from the model's")
     cycles = int(result[-1])
-    return {
-        "Cycles of a step": f"{cycles:,}",
-        "µs": f"{cycles / manifest.clock_mhz:.3g}",
-        "4·n² / lanes + 8·n + 200": f"{4 * n**2 // manifest.lanes + 8 * n + 200:,}",
-    }
+    return {"Cycles": f"{cycles:,}", "µs": f"{cycles / manifest.clock_mhz:.3g}"}
 
 
 def _link(plan: Plan, network: ternfield.Network, cues: NDArray[np.int8]) -> Row:
