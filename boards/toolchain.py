@@ -111,6 +111,7 @@ class Flow:
         options += ["--seed", str(seed)]
         if self._plan.geometry.spread_out:
             options += ["--placer-heap-beta", "0.7"]  # Looser placement leaves room to route.
+            options += ["--placer-heap-timingweight", "25"]  # Its long wires set the clock rate.
         try:
             run_tool([tool(name), *options, "--report", "report.json"], self._work)
         except ToolError as error:

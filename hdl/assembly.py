@@ -57,7 +57,11 @@ def make_array(g: Geometry, weights: WeightMemory) -> NeuronArray:
 
 def make_store(g: Geometry) -> StateStore | WordStore:
     if g.slices:
-        return WordStore(columns=g.columns, chunks=g.chunks, word_neurons=g.result_group)
+        # Where weights fill the chip, a free RAM block may be too far away.
+        style = "distributed" if g.spread_out else None
+        return WordStore(
+            columns=g.columns, chunks=g.chunks, word_neurons=g.result_group, style=style
+        )
     return StateStore(
         columns=g.columns,
         chunks=g.chunks,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,16 +37,34 @@ class Ecp5(Family):
         """Oscillator near 600 MHz, in its range of 400 to 800; output 10 to 400 MHz.
 
         The phase detector works from 3.125 MHz. It gets at least 10 MHz here, for less jitter.
+        That makes the steps coarse, so a second output gives some clocks between them.
         """
-        for reference in range(1, int(input_mhz / 10) + 1):
-            for feedback in range(1, 81):
-                mhz = input_mhz / reference * feedback
-                if 10 <= mhz <= 400:
-                    yield Pll(input_mhz, reference, feedback, round(600 / mhz), mhz)
+        direct = [
+            Pll(input_mhz, reference, feedback, round(600 / mhz), mhz)
+            for reference in range(1, int(input_mhz / 10) + 1)
+            for feedback in range(1, 81)
+            if 10 <= (mhz := input_mhz / reference * feedback) <= 400
+        ]
+        yield from direct
+        for pll in direct:
+            for second in (pll.output - 1, pll.output + 1):
+                if 10 <= (mhz := round(pll.mhz * pll.output / second, 2)) <= 400:
+                    yield replace(pll, mhz=mhz, second=second)
 
     def pll(
         self, pll: Pll, source: Value, clock: Signal, locked: Signal, platform: Any
     ) -> Instance:
+        looped, second = clock, dict[str, Any]()
+        if pll.second:
+            looped = Signal(name="looped")
+            second = {
+                "p_CLKOS_DIV": pll.second,
+                "p_CLKOS_CPHASE": pll.second // 2,
+                "p_CLKOS_FPHASE": 0,
+                "p_CLKOS_ENABLE": "ENABLED",
+                "p_OUTDIVIDER_MUXB": "DIVB",
+                "o_CLKOS": clock,
+            }
         return Instance(
             "EHXPLLL",
             # The loop filter's settings are those of Project Trellis's ecppll.
@@ -66,7 +85,7 @@ class Ecp5(Family):
             p_INTFB_WAKE="DISABLED",
             p_DPHASE_SOURCE="DISABLED",
             i_CLKI=source,
-            i_CLKFB=clock,
+            i_CLKFB=looped,
             i_RST=0,
             i_STDBY=0,
             i_PHASESEL0=0,
@@ -76,8 +95,9 @@ class Ecp5(Family):
             i_PHASELOADREG=1,
             i_PLLWAKESYNC=0,
             i_ENCLKOP=0,
-            o_CLKOP=clock,
+            o_CLKOP=looped,
             o_LOCK=locked,
+            **second,
         )
 
     def synthesis(self, geometry: Geometry) -> tuple[str, dict[str, str]]:

@@ -37,13 +37,17 @@ ROUTED = "top.pnr.json"
 
 @dataclass(frozen=True)
 class Pll:
-    """`reference`, `feedback` and `output` are true divisors, not the values of their fields."""
+    """`reference`, `feedback` and `output` are true divisors, not the values of their fields.
+
+    So is `second`, if the clock comes from a second output, while the first only closes the loop.
+    """
 
     input_mhz: float
     reference: int
     feedback: int
     output: int
     mhz: float
+    second: int | None = None
 
 
 class Family(ABC):

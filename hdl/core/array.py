@@ -8,7 +8,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ternfield.hdl.geometry import WeightLayout, ceil_div
-from ternfield.hdl.parts.pipeline import delayed, staged
+from ternfield.hdl.parts.pipeline import delayed, local_copy, staged
 from ternfield.hdl.registers import Transfer
 from ternfield.hdl.signatures import settings_layout, weight_access
 
@@ -38,7 +38,7 @@ class NeuronArray(wiring.Component):
         first_sweep: holds until the first sweep is done.
         start: begin a sweep.
         chunk, states: the port that reads the state store.
-        written, w_chunk, w_states: what the store is taking. Only an event-driven tile needs it.
+        w_chunk, taken, cue, written: as in `ColumnFeed`. Only an event-driven tile needs them.
         valid, updated: new states, one for each neuron unit.
         changed: a sign changes in the states of the next clock.
         sweep_done: these are the sweep's last states.
@@ -84,9 +84,10 @@ class NeuronArray(wiring.Component):
                 "start": In(1),
                 "chunk": Out(range(layout.chunks)),
                 "states": In(states_layout(layout.columns)),
-                "written": In(layout.group),
                 "w_chunk": In(range(layout.chunks)),
-                "w_states": In(states_layout(layout.group)),
+                "taken": In(layout.group),
+                "cue": In(states_layout(layout.group)),
+                "written": In(layout.group),
                 "valid": Out(layout.units),
                 "updated": Out(states_layout(layout.units)),
                 "changed": Out(1),
@@ -113,14 +114,13 @@ class NeuronArray(wiring.Component):
 
     def _connect_feed(self, m: Module) -> None:
         m.submodules.feed = feed = self._feed
-        access, sequential = self.access, self.settings.dynamics.sequential
+        access = self.access
         m.d.sync += feed.sweeping.eq(self.start | feed.sweeping & ~self.sweep_done)
         m.d.comb += [
             feed.settings.eq(self.settings),
             feed.recalling.eq(self.recalling),
             feed.first_sweep.eq(self.first_sweep),
             feed.start.eq(self.start),
-            feed.next_neuron.eq(sequential & self.valid.any() & ~self.sweep_done),
             feed.probe.tile.eq(access.tile),
             feed.probe.column.eq(access.column),
             feed.probe.read.eq(access.read),
@@ -179,9 +179,11 @@ class NeuronArray(wiring.Component):
             totals.capture.eq(staged(m, feed.capture, "capture", self._stages.sums)),
             totals.clear.eq(staged(m, feed.clear, "clear", self._stages.sums)),
             totals.turn.eq(staged(m, feed.turn, "turn", self._stages.sums)),
-            feed.written.eq(self.written),
             feed.w_chunk.eq(self.w_chunk),
-            feed.w_states.eq(self.w_states),
+            feed.taken.eq(self.taken),
+            feed.cue.eq(self.cue),
+            feed.written.eq(self.written),
+            feed.updated.eq(self.updated),
             feed.chunk_ends.eq(self._units[-1].updated),
             *(unit.is_change.eq(feed.uses_changes) for unit in self._units),
             *(unit.from_minus.eq(feed.from_minus) for unit in self._units),
@@ -232,10 +234,11 @@ class NeuronArray(wiring.Component):
         compare = staged(m, (dynamics.transfer != Transfer.SIGN) & ~self.first_sweep, "compare")
         for at, unit in enumerate(self._units):
             m.submodules[f"neuron{at}"] = unit
+            decay = local_copy(m, dynamics.decay, "decay") if layout.spread_out else dynamics.decay
             m.d.comb += [
                 unit.restart.eq(self.start),
                 unit.first_sweep.eq(self.first_sweep),
-                unit.decay.eq(dynamics.decay),
+                unit.decay.eq(decay),
                 unit.fetch.eq(fetch[at]),
                 unit.field.eq(fields[at]),
                 unit.compare.eq(compare),
@@ -258,6 +261,12 @@ class NeuronArray(wiring.Component):
             self.changed.eq(Cat(unit.changed for unit in self._units).any()),
             self.sweep_done.eq(delayed(m, last, "last_state", neuron.state - neuron.magnitude)),
         ]
+        if layout.spread_out:  # The units are too far apart to be asked, so foretell their answer.
+            measured = delayed(m, fetch.any(), "measured", neuron.lead + neuron.magnitude)
+            m.d.sync += self._feed.next_neuron.eq(dynamics.sequential & measured & ~last)
+        else:
+            has_next = dynamics.sequential & self.valid.any() & ~self.sweep_done
+            m.d.comb += self._feed.next_neuron.eq(has_next)
         self._show_to_benches(m, compare, staged(m, ~threshold.inverted))
 
     def _show_to_benches(self, m: Module, compare: Value, threshold: Value) -> None:

@@ -55,11 +55,11 @@ class Core(wiring.Component):
         self._place = Place(
             neurons=layout.neurons, columns=layout.columns, group=layout.group, units=layout.units
         )
-        # An event-driven core's result is wider than its chunks, so it has a place of its own.
+        # An event-driven core's result may be wider than its chunks, so it has a place of its own.
         group = layout.result_group
         width = group if layout.slices else layout.columns
         self._result_place = self._place
-        if group != layout.group:
+        if layout.slices:
             self._result_place = Place(
                 neurons=layout.neurons, columns=width, group=group, units=group
             )
@@ -95,7 +95,7 @@ class Core(wiring.Component):
             steps.enable.eq(self.enable),
             steps.cue_valid.eq(cue.valid),
             steps.cue_last.eq(cue.payload.last),
-            steps.place_last.eq(place.last),
+            steps.place_last.eq(Mux(steps.fetching, self._result_place.last, place.last)),
             steps.dynamic_threshold.eq(staged(m, has_threshold & ~dynamics.fixed_threshold)),
             steps.sweep_done.eq(array.sweep_done),
             steps.stop.eq(stop.done),
@@ -115,17 +115,17 @@ class Core(wiring.Component):
             stop.sweep_done.eq(array.sweep_done),
             place.last_neuron.eq(self.settings.last_neuron),
             place.rewind.eq(steps.judging | steps.trailing | ~self.busy & ~self.enable),
-            place.next_group.eq(steps.taking | fetched),
             place.next_round.eq(array.valid[-1]),
         ]
-        if self._result_place is not place:
+        if self._result_place is place:
+            m.d.comb += place.next_group.eq(steps.taking | fetched)
+        else:
             m.submodules.result_place = wide = self._result_place
             m.d.comb += [
                 wide.last_neuron.eq(self.settings.last_neuron),
                 wide.rewind.eq(steps.judging),
                 wide.next_group.eq(fetched),
                 place.next_group.eq(steps.taking),
-                steps.place_last.eq(Mux(steps.fetching, wide.last, place.last)),
             ]
         with m.If(self._unless_stepping(steps.fetching)):
             m.d.sync += self.overload.eq(~stop.settled & ~steps.malformed)
@@ -186,9 +186,7 @@ class Core(wiring.Component):
             store.r_chunk.eq(Mux(steps.sweeping, array.chunk, fetched_chunk)),
             store.r_enable.eq(self._result.moving),
             array.states.eq(store.states),
-            array.written.eq(store.w_mask),
             array.w_chunk.eq(store.w_chunk),
-            array.w_states.eq(store.w_data),
         ]
         if isinstance(store, StateStore):
             m.d.comb += [store.w_group.eq(place.group), self._result.states.eq(store.states)]
@@ -196,22 +194,24 @@ class Core(wiring.Component):
             m.d.comb += self._result.states.eq(store.word)
 
         rounds = layout.group // layout.units
+        updated = Cat(Mux(place.round == at, array.valid, 0) for at in range(rounds))
+        taken = (steps.taking & ~place.padding).replicate(layout.group)
+        if layout.slices:  # A row tile masks the columns past the last neuron by itself.
+            taken &= Mux(place.final, place.in_final, -1)
+        m.d.comb += [
+            array.written.eq(self._unless_stepping(updated)),
+            array.taken.eq(taken),
+            array.cue.negative.eq(self.cue.payload.data[0::2]),
+            array.cue.strong.eq(self.cue.payload.data[1::2]),
+        ]
         with m.If(steps.sweeping):
-            mask = Cat(Mux(place.round == at, array.valid, 0) for at in range(rounds))
             m.d.comb += [
-                store.w_mask.eq(self._unless_stepping(mask)),
+                store.w_mask.eq(array.written),
                 store.w_data.negative.eq(array.updated.negative.replicate(rounds)),
                 store.w_data.strong.eq(array.updated.strong.replicate(rounds)),
             ]
         with m.Else():
-            mask = (steps.taking & ~place.padding).replicate(layout.group)
-            if layout.slices:  # A row tile masks the columns past the last neuron by itself.
-                mask &= Mux(place.final, place.in_final, -1)
-            m.d.comb += [
-                store.w_mask.eq(mask),
-                store.w_data.negative.eq(self.cue.payload.data[0::2]),
-                store.w_data.strong.eq(self.cue.payload.data[1::2]),
-            ]
+            m.d.comb += [store.w_mask.eq(array.taken), store.w_data.eq(array.cue)]
 
     def _give_result(self, m: Module, working: Value) -> None:
         m.submodules.result_port = port = self._result

@@ -24,14 +24,17 @@ class WordBuilder(wiring.Component):
     Weights come row by row. A word that lies along a row is finished before the next is begun.
     Words that lie along columns are all begun together, so each column has its own.
 
+    Args:
+        speed: 1 to have the register that is there only for the clock rate, else 0.
+
     Members:
         write: put `weight` into place `slot` of the word for `column`.
-        column: hold it from a clock before `write`.
+        column: hold it from 1 + `speed` clocks before `write`.
         word: the word with its earlier slots still in place, one clock later.
     """
 
-    def __init__(self, *, bits: int, slots: int, columns: int) -> None:
-        self._layout, self._columns = data.ArrayLayout(bits, slots), columns
+    def __init__(self, *, bits: int, slots: int, columns: int, speed: int = 0) -> None:
+        self._layout, self._columns, self._speed = data.ArrayLayout(bits, slots), columns, speed
         super().__init__(
             {
                 "write": In(1),
@@ -53,7 +56,7 @@ class WordBuilder(wiring.Component):
                 begun.write.eq(staged(m, self.write, "written")),
                 begun.w_data.eq(word),
             ]
-            earlier = data.View(self._layout, begun.r_data)
+            earlier = data.View(self._layout, staged(m, begun.r_data, "earlier", self._speed))
         for slot in range(len(word)):
             m.d.sync += word[slot].eq(Mux(self.slot == slot, self.weight, earlier[slot]))
         m.d.comb += self.word.eq(word)
@@ -126,6 +129,8 @@ class WeightMemory(wiring.Component):
             bits=layout.bits,
             slots=layout.block_weights,
             columns=layout.neurons if layout.slices else 1,
+            # A learning core fills its weights too quickly for the extra clock.
+            speed=int(layout.spread_out and not self._learning),
         )
         m.d.comb += [
             builder.write.eq(self.write.any()),

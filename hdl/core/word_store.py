@@ -17,6 +17,9 @@ class WordStore(wiring.Component):
     A word is gathered in a register and written whole, since few RAMs can write single bits. So a
     bank must be written in order, and a write spoils the rest of its word.
 
+    Args:
+        style: the kind of RAM to ask synthesis for.
+
     Members:
         w_bank, w_chunk: where to write. The write shows within two clocks.
         w_mask, w_data: which neurons of the chunk to write, and their states.
@@ -28,9 +31,11 @@ class WordStore(wiring.Component):
     _CHOOSING = 1
     LATENCY = READ_LATENCY + _CHOOSING
 
-    def __init__(self, *, columns: int, chunks: int, word_neurons: int) -> None:
+    def __init__(
+        self, *, columns: int, chunks: int, word_neurons: int, style: str | None = None
+    ) -> None:
         self._parts = word_neurons // columns
-        self._ram = DualPortRam(2 * word_neurons, 2 * ceil_div(chunks, self._parts))
+        self._ram = DualPortRam(2 * word_neurons, 2 * ceil_div(chunks, self._parts), style=style)
         super().__init__(
             {
                 "w_bank": In(1),

@@ -91,10 +91,13 @@ def _pin(cell: Cell) -> None:
 def _pll(cell: Cell) -> None:
     cell.require(cell.text("FEEDBK_PATH", "CLKOP") == "CLKOP")
     cell.require(cell.nets("CLKFB") == cell.nets("CLKOP"))
+    # The loop sets CLKOP. Each output is the one oscillator, divided by its own number.
+    output = "CLKOS" if cell.text("CLKOS_ENABLE", "DISABLED") == "ENABLED" else "CLKOP"
+    looped = cell.number("CLKFB_DIV", 1) / cell.number("CLKI_DIV", 1)
     pll = Pll(
         reference=cell.input("CLKI"),
-        ratio=cell.number("CLKFB_DIV", 1) / cell.number("CLKI_DIV", 1),
-        outputs=cell.nets("CLKOP"),
+        ratio=looped * cell.number("CLKOP_DIV", 8) / cell.number(f"{output}_DIV", 8),
+        outputs=cell.nets(output),
         lock=cell.nets("LOCK"),
         stopped=cell.circuit.gate(0b1110, cell.inputs("RST", "STDBY")),
     )

@@ -31,16 +31,18 @@ def test_a_preset_is_planned_as_it_is_listed(board, preset):
 def test_pll_settings_equal_those_of_the_chips_own_calculator(tmp_path, board, preset):
     pll = plan_build(BOARDS[board], preset=preset).pll
     ice40 = BOARDS[board].family == "ice40"
-    output = run_tool(
-        [tool("icepll" if ice40 else "ecppll"), "-i", str(pll.input_mhz), "-o", str(pll.mhz)],
-        tmp_path,
-    )
+    wanted = ["-o", str(pll.mhz)]
+    if pll.second:
+        looped = pll.input_mhz / pll.reference * pll.feedback
+        wanted = ["-o", str(looped), "--clkout1", str(pll.mhz)]
+    command = [tool("icepll" if ice40 else "ecppll"), "-i", str(pll.input_mhz), *wanted]
+    output = run_tool(command, tmp_path)
     if ice40:
         reference, feedback, shift = map(int, re.findall(r"DIV[RFQ]: +(\d+)", output))
         expected = (reference + 1, feedback + 1, 2**shift)
     else:
         expected = tuple(map(int, re.findall(r"divisor: (\d+)", output)))
-    assert (pll.reference, pll.feedback, pll.output) == expected
+    assert tuple(filter(None, (pll.reference, pll.feedback, pll.output, pll.second))) == expected
 
 
 @pytest.mark.thorough

@@ -27,7 +27,9 @@ class ColumnFeed(wiring.Component):
         learning: `sequential` may fall after the cue, for the one sweep of a learning step.
 
     Members, beside those of `feed_members`:
-        written, w_chunk, w_states: the states that the store is taking, from the cue or a sweep.
+        w_chunk: where the store is writing.
+        taken, cue: the states that it takes from the cue.
+        written, updated: those that it takes from a sweep.
         chunk_ends: the store takes the last state of a chunk in as many clocks as a read takes.
         sums_valid, uses_changes, from_minus: as in `Events`.
         capture, clear, turn: with each tile, the controls of `SharedFields`.
@@ -48,9 +50,11 @@ class ColumnFeed(wiring.Component):
         super().__init__(
             {
                 **feed_members(tiling),
-                "written": In(tiling.slices),
                 "w_chunk": In(range(tiling.chunks)),
-                "w_states": In(states_layout(tiling.slices)),
+                "taken": In(tiling.slices),
+                "cue": In(states_layout(tiling.slices)),
+                "written": In(tiling.slices),
+                "updated": In(states_layout(tiling.slices)),
                 "chunk_ends": In(1),
                 "sums_valid": In(1),
                 "uses_changes": Out(1),
@@ -109,13 +113,14 @@ class ColumnFeed(wiring.Component):
         m.d.comb += [
             events.sequential.eq(in_place),
             events.sums_valid.eq(self.sums_valid),
-            events.cue.eq(~self.sweeping),
-            events.old_reverse.eq(reverse & ~self.first_sweep),
-            events.new_reverse.eq(reverse & self.sweeping),
+            events.taken.eq(self.taken),
+            events.cue.eq(self.cue),
+            events.old_reverse.eq(staged(m, reverse & ~self.first_sweep, "old_reverse")),
+            events.new_reverse.eq(reverse),
             events.written.eq(self.written),
             events.chunk.eq(self.w_chunk),
             events.old.eq(self.states),
-            events.new.eq(self.w_states),
+            events.new.eq(self.updated),
             events.clear.eq(~self.recalling),
             events.start.eq(self.start),
             events.first_sweep.eq(self.first_sweep),

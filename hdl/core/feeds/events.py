@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -36,10 +36,11 @@ class Events(wiring.Component):
     Members:
         sequential: the network's setting.
         sums_valid: the rows' sums are those of the present weights.
-        cue: the new states are a cue's, and have no old ones.
+        chunk: where the states of `cue` or `new` belong. Each sweep, and the cue before the first,
+            writes every neuron once and in order.
+        taken, cue: these slices get a state of the cue.
         old_reverse, new_reverse: the transfer function inverts strong neurons in `old`, in `new`.
-        written, chunk, old, new: these slices' neurons in `chunk` go from state `old` to `new`.
-            Each sweep, and the cue before the first, writes every neuron once and in order.
+        written, old, new: in a sweep, these slices' neurons go from state `old` to `new`.
         changes: their ΔS, in the same clock.
         clear: forget all that was written.
         start: a sweep begins, two clocks or more after the last write.
@@ -63,11 +64,12 @@ class Events(wiring.Component):
             {
                 "sequential": In(1),
                 "sums_valid": In(1),
-                "cue": In(1),
+                "chunk": In(range(chunks)),
+                "taken": In(slices),
+                "cue": In(states_layout(slices)),
                 "old_reverse": In(1),
                 "new_reverse": In(1),
                 "written": In(slices),
-                "chunk": In(range(chunks)),
                 "old": In(states_layout(slices)),
                 "new": In(states_layout(slices)),
                 "changes": Out(factors),
@@ -100,23 +102,31 @@ class Events(wiring.Component):
         The flag of an entry means "silent" in the active lists, and "doubled" in the others.
         """
         new = outputs(self.new.negative, self.new.strong, self.new_reverse)
-        # A neuron of the cue comes from +1 if it is −1, and otherwise from −1.
-        old_negative = Mux(self.cue, ~new.negative, self.old.negative)
-        old = outputs(old_negative, Mux(self.cue, 0, self.old.strong), self.old_reverse)
+        old = outputs(self.old.negative, self.old.strong, self.old_reverse)
         delta, doubled = change(old, new)
         m.d.comb += [
             self.changes.active.eq(delta.active & self.written),
             self.changes.negative.eq(delta.negative & self.written),
             self.changes.doubled.eq(doubled),
         ]
-        kept = new.active | self.sequential.replicate(self._slices)
+
+        # The cue joins in only at the registers: before `change`, it would set the clock rate.
+        # Its neurons come from +1 if they are −1, and otherwise from −1.
+        cue = outputs(self.cue.negative, self.cue.strong, Const(0))
+        every = self.sequential.replicate(self._slices)
+        kept = (cue.active | every) & self.taken | (new.active | every) & self.written
+
+        def either(of_cue: Value, of_sweep: Value, name: str) -> Value:
+            return staged(m, of_cue & ~self.written | of_sweep & self.written, name)
+
         chunk = staged(m, self.chunk, "chunk")
-        for lists, write, negative, flag in (
-            (self._active, kept & self.written, new.negative, ~new.active),
-            (self._changed, self.changes.active, delta.negative, doubled),
+        for lists, write, of_sweep, flags in (
+            (self._active, kept, new, (~cue.active, ~new.active)),
+            (self._changed, self.taken | self.changes.active, delta, (cue.active, doubled)),
         ):
             m.d.sync += lists.write.eq(write)
-            negative, flag = staged(m, negative, "negative"), staged(m, flag, "flag")
+            negative = either(cue.negative, of_sweep.negative, "negative")
+            flag = either(*flags, "flag")
             for at, entry in enumerate(lists.w_entries):
                 m.d.comb += [
                     entry.chunk.eq(chunk),
@@ -125,16 +135,18 @@ class Events(wiring.Component):
                 ]
 
         active, changed, fallen = self._lengths
-        falls = Mux(self.cue, new.negative & self.written, 0)
         m.d.comb += active.append.eq(self._active.write)
-        m.d.sync += [fallen.append.eq(falls), changed.append.eq(self.changes.active & ~falls)]
+        m.d.sync += [
+            fallen.append.eq(self.taken & cue.negative),
+            changed.append.eq(self.taken & ~cue.negative | self.changes.active),
+        ]
         for at, falling in enumerate(fallen.append):
             m.d.comb += [
                 self._active.w_indices[at].eq(active.each[at]),
                 self._changed.w_indices[at].eq(Mux(falling, fallen.each[at], changed.each[at])),
             ]
         whole = Signal(reset_less=True)
-        unknown = delayed(m, (self.written & ~new.active).any(), "unknown")
+        unknown = delayed(m, (self.taken & ~cue.active).any(), "unknown")
         m.d.sync += whole.eq(self.clear | whole & ~unknown)
         return whole
 

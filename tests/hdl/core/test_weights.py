@@ -12,18 +12,19 @@ from ternfield.hdl.loader.image import memory_image
 from ternfield.hdl.registers import boot_record
 
 
-@pytest.mark.parametrize("columns", [1, 3])
-def test_each_columns_word_keeps_its_earlier_slots(columns, dice):
+@pytest.mark.parametrize(("columns", "speed"), [(1, 0), (3, 0), (3, 1)])
+def test_each_columns_word_keeps_its_earlier_slots(columns, speed, dice):
     script, time = Script(), 0
     for _ in range(3):
         weights = [[dice.getrandbits(5) for _ in range(4)] for _ in range(columns)]
         for slot, column in itertools.product(range(4), range(columns)):
             script.give(time, column=column, slot=slot, weight=weights[column][slot])
+            time += speed
             script.pulse(time + 1, write=1)
             if slot == 3:
                 script.expect(time + 2, word=pack(weights[column], 5))
             time += 3
-    script.run(WordBuilder(bits=5, slots=4, columns=columns))
+    script.run(WordBuilder(bits=5, slots=4, columns=columns, speed=speed))
 
 
 def read_every_tile(script, time, g, weights, dice):

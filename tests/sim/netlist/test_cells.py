@@ -286,3 +286,11 @@ def test_a_plls_settings_give_the_clock(family, kind, settings, pins):
     tied = {reference: [CLOCK]} | {name: [99] for name in outputs}
     part = Part(kind, "", "", {name: f"{value:b}" for name, value in settings.items()}, tied)
     assert power_on(Netlist(family, [part]).chip(), silent)[1] == 48
+
+
+def test_an_ecp5_plls_second_output_has_its_own_divisor():
+    divisors = {"CLKI_DIV": 2, "CLKFB_DIV": 8, "CLKOP_DIV": 10, "CLKOS_DIV": 8}
+    settings = {name: f"{value:b}" for name, value in divisors.items()}
+    tied = {"CLKI": [CLOCK], "CLKOP": [98], "CLKFB": [98], "CLKOS": [99]}
+    part = Part("EHXPLLL", "", "", settings | {"CLKOS_ENABLE": "ENABLED"}, tied)
+    assert power_on(Netlist("ecp5", [part]).chip(), silent)[1] == 60

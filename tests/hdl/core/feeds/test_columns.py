@@ -21,8 +21,8 @@ def test_each_slice_reads_only_its_active_columns_for_each_group_of_rows(cue, ch
     script.give(1, recalling=1)
     for chunk in range(g.chunks):
         states = states_of([(value < 0, value == 0) for value in cue[2 * chunk :][:2]])
-        script.give(1 + chunk, w_chunk=chunk, w_states=states)
-        script.pulse(1 + chunk, written=pack([1, 1]))
+        script.give(1 + chunk, w_chunk=chunk, cue=states)
+        script.pulse(1 + chunk, taken=pack([1, 1]))
     start = g.chunks + 2
     script.pulse(start, start=1)
     script.give(start + 1, sweeping=1)

@@ -36,6 +36,18 @@ async def write_states(dut, clock, slices, old, new, changes):
     await clock()
 
 
+async def take_cue(dut, clock, slices, states, dice):
+    """Meanwhile a sweep's inputs hold anything."""
+    for chunk, start in enumerate(range(0, len(states), slices)):
+        part = states[start : start + slices]
+        cue = states_of((part + random_states(dice, slices))[:slices])
+        old, new = (states_of(random_states(dice, slices)) for _ in range(2))
+        dut.set(chunk=chunk, taken=pack([1] * len(part)), cue=cue, old=old, new=new)
+        await clock()
+    dut.taken = 0
+    await clock()
+
+
 async def check_lists(dut, clock, lists):
     for index in range(CHUNKS):
         dut.set(read=1, index=index)
@@ -65,6 +77,7 @@ def test_a_sweep_gets_the_shorter_lists(slices, count, sequential, dice):
             active = [output_of(state, reverse) for state in new]
             changes = np.subtract(active, [output_of(s, old_reverse) for s in old]).tolist()
             dut.set(old_reverse=old_reverse, new_reverse=reverse, first_sweep=first)
+            dut.cue = states_of(random_states(dice, slices))
             await write_states(dut, clock, slices, old, new, changes)
             dut.start = 1
             await clock()
@@ -87,13 +100,12 @@ def test_a_first_sweep_gets_the_shortest_of_three_lists(slices, count, dice):
         choices = set()
         for _ in range(40):
             sums_valid, unknown = dice.chance(0.8), dice.choice([0, 0, 0.2, 0.7])
-            dut.set(clear=1, cue=1, first_sweep=1, sums_valid=sums_valid)
+            dut.set(clear=1, first_sweep=1, sums_valid=sums_valid)
             await clock(2)
             dut.clear = 0
             states = [(dice.chance(), dice.chance(unknown)) for _ in range(count)]
             cue = [output_of(state, reverse=0) for state in states]
-            changes = [-2 if state < 0 else state + 1 for state in cue]
-            await write_states(dut, clock, slices, random_states(dice, count), states, changes)
+            await take_cue(dut, clock, slices, states, dice)
             dut.start = 1
             await clock()
             dut.start = 0
