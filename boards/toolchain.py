@@ -31,6 +31,9 @@ _RESOURCES = {
     "BSRAM": "block_rams",
     "ICESTORM_SPRAM": "sprams",
 }
+_EASY_MHZ = 100
+"""Above it, a design that covers the chip needs a placer that puts timing first. That packs its
+logic more tightly, though, and the very largest design can then no longer be routed."""
 _HOLD_HEADING = re.compile(r"^\w+: Hold/min time violation for", re.M)
 _HOLD_COUNT = re.compile(r"(\d+) Hold/min time violations")
 _HOLD_SLACK = re.compile(r"^Info: +hold +-?[\d.]+ +(-?[\d.]+) ", re.M)
@@ -111,7 +114,8 @@ class Flow:
         options += ["--seed", str(seed)]
         if self._plan.geometry.spread_out:
             options += ["--placer-heap-beta", "0.7"]  # Looser placement leaves room to route.
-            options += ["--placer-heap-timingweight", "25"]  # Its long wires set the clock rate.
+            if self._plan.mhz > _EASY_MHZ:
+                options += ["--placer-heap-timingweight", "25"]
         try:
             run_tool([tool(name), *options, "--report", "report.json"], self._work)
         except ToolError as error:
