@@ -88,6 +88,7 @@ def tile_access(layout: WeightLayout) -> wiring.Signature:
 def weight_access(layout: WeightLayout) -> wiring.Signature:
     """The loader's way to single weights. Reads are pipelined, and answered in order.
 
+    A weight's place stands two clocks before `write`, or one in a learning core.
     While `checking` holds, every weight is read once, row by row.
     """
     return wiring.Signature(

@@ -20,8 +20,9 @@ def test_the_loader_reads_back_what_it_wrote_through_the_datapath(shape, dice):
     script.give(0, settings=settings_of(g, network), states=dice.bits(2 * g.columns))
     for (row, column), weight in weights:
         script.give(time, access=place_of(g, row, column) | {"w_data": weight, "write": 0})
-        script.give(time + 1, access={"write": 1})
-        time += 2
+        time += 1 + g.spread_out
+        script.give(time, access={"write": 1})
+        time += 1
     script.give(time, access={"write": 0})
     time += 3
     for count, ((row, column), weight) in enumerate(weights, 1):
