@@ -103,7 +103,7 @@ def commands(work: Path, builds: Path) -> dict[str, str]:
         if (directory / MANIFEST_FILE).exists() and build.title in (
             "icebreaker",
             "tangnano9k",
-            "ulx3s-85f --preset large",
+            "ulx3s-85f large",
         ):
             neurons = read_build(directory)[0].neurons
             ternfield.save_network(task(neurons, neurons // 8, 1, 0)[0], net)
