@@ -1,6 +1,7 @@
 """Boards beyond the five that have presets: the survey, and projects for any platform."""
 
 import functools
+import gc
 import json
 import re
 
@@ -24,6 +25,13 @@ TINYFPGA = "amaranth_boards.tinyfpga_bx:TinyFPGABXPlatform"
 PRIMER = "amaranth_boards.tang_primer_20k:TangPrimer20kPlatform"
 
 pytestmark = pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+
+
+@pytest.fixture(autouse=True)
+def collect_refused_designs():
+    """Otherwise Amaranth warns of them during some later test."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture
