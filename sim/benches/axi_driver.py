@@ -67,28 +67,21 @@ class AxiPins:
         dut.s_axi_wstrb.value = 0xF
         dut.s_axi_bready.value = dut.s_axi_rready.value = dut.m_axis_tready.value = 1
 
-    async def write(self, register: int, word: int) -> bool:
+    async def write(self, register: int, *words: int) -> bool:
+        """Whether every word was accepted. They follow each other with no gap."""
         dut = self._dut
-        await FallingEdge(dut.aclk)
-        dut.s_axi_awaddr.value, dut.s_axi_wdata.value = 4 * register, word
-        dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 1
-        await FallingEdge(dut.s_axi_awready)
-        dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 0
-        await FallingEdge(dut.s_axi_bvalid)
-        return not int(dut.s_axi_bresp.value)
-
-    async def stream(self, register: int, words: list[int]) -> None:
-        """Writes that follow each other with no gap. Their answers are not read."""
-        dut = self._dut
-        data, taken = dut.s_axi_wdata, FallingEdge(dut.s_axi_awready)
+        data, answer, taken = dut.s_axi_wdata, dut.s_axi_bresp, FallingEdge(dut.s_axi_awready)
         await FallingEdge(dut.aclk)
         dut.s_axi_awaddr.value = 4 * register
         dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 1
+        answers = []
         for word in words:
             data.value = word
             await taken
+            answers.append(answer.value)  # It is still the answer to the write before.
         dut.s_axi_awvalid.value = dut.s_axi_wvalid.value = 0
         await FallingEdge(dut.s_axi_bvalid)
+        return not any(map(int, [*answers[1:], answer.value]))
 
     async def read(self, register: int) -> int | None:
         dut = self._dut
@@ -163,11 +156,9 @@ class AxiDriver:
 
     async def _write(self, writes: list[tuple[Register, int]]) -> None:
         for register, run in groupby(writes, key=itemgetter(0)):
-            *earlier, word = (word for _, word in run)
-            if earlier:  # These are weights. If one is refused, so is the checksum after them.
-                await self._pins.stream(register, earlier)
-            taken = await self._pins.write(register, word)
-            assert taken, f"the loader refused {register.name} = {word:#x}"
+            words = [word for _, word in run]
+            taken = await self._pins.write(register, *words)
+            assert taken, f"the loader refused {register.name}, written from {words[0]:#x} on"
         await ClockCycles(self._dut.aclk, 2)
 
     async def _watch(self, trace: Trace) -> None:
