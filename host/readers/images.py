@@ -52,7 +52,8 @@ def _ink(grey: Array, mode: str, request: Request) -> Mask:
         grey[hidden] = np.quantile(grey[~hidden], 0.5, method="lower")
     if np.ptp(grey) > 1e-6 * np.abs(grey).max():
         return is_dark(grey)
-    request.note(f"at {describe(grey.shape)} {'a tile' if request.tiles else 'it'} is blank")
+    blank = "a tile" if request.tiles else "the picture"
+    request.note(f"at {describe(grey.shape)} {blank} is blank")
     return np.full(grey.shape, grey.mean() < _WHITE.get(mode, 255) / 2)
 
 

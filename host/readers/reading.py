@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from ternfield.golden.network import MAX_NEURONS, MIN_NEURONS
 from ternfield.support.errors import InputError
 
-MAX_PATTERNS, MAX_CUES, MAX_BITS_IN_ALL = 2**16, 2**20, 2**27
+MAX_PATTERNS = 2**16
+MAX_CUES = 2**20
+MAX_BITS_IN_ALL = 2**27
 
 Array = NDArray[Any]
 Bits = NDArray[np.int8]

@@ -16,10 +16,11 @@ from ternfield.support.text import numbered
 
 from ..reading import Note
 
-_SAMPLE_LINES, _MAX_COLUMNS = 40, MAX_NEURONS + 64
+_MAX_COLUMNS = MAX_NEURONS + 64
 _SEPARATORS = "\t;|, "  # the first wins a tie, so the comma, also a decimal mark, comes late
 _ROW_END = re.compile(r"(?<=[\d.? ]);(?= *$)")
 _RULE = re.compile(r"[ |:+]*+(--|==)[-=|:+\s]*+")  # a ruled line parts rows as a blank one does
+_SAMPLE_LINES = 40
 _SPELLED = {"true": 1.0, "false": 0.0} | dict.fromkeys(["na", "n/a", "#n/a", "null", "none"], nan)
 
 
