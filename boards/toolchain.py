@@ -33,7 +33,7 @@ _RESOURCES = {
 }
 _EASY_MHZ = 100
 """Above it, a design that covers the chip needs a placer that puts timing first. That packs its
-logic more tightly, though, and the very largest design can then no longer be routed."""
+logic more tightly, though, and makes the very largest design far slower to route."""
 _HOLD_HEADING = re.compile(r"^\w+: Hold/min time violation for", re.M)
 _HOLD_COUNT = re.compile(r"(\d+) Hold/min time violations")
 _HOLD_SLACK = re.compile(r"^Info: +hold +-?[\d.]+ +(-?[\d.]+) ", re.M)
