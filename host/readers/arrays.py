@@ -17,10 +17,10 @@ from .columns import note_one_hot_columns, one_hot_labels, pick_columns, refuse_
 from .levels import NOT_BITS, to_bits
 from .numpy_files import Arrays
 from .packed import unpack
-from .reading import Array, Bits, Found, NothingToRead, Request, ignore
+from .reading import LABEL_KEYS, Array, Bits, Found, NothingToRead, Request, ignore
 
 _NAME_KEYS = ("names", "labels")
-LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
+_CUE_WORDS = ("cue", "test", "query", "probe", "nois", "corrupt", "distort", "damage")
 _Shape = tuple[int, ...]
 
 
@@ -71,7 +71,8 @@ def _pattern_keys(arrays: Arrays, shapes: dict[str, _Shape], request: Request) -
         held = listed([repr(key) for key in shapes])
         remedy = "name the one to read 'patterns', or give them all one shape"
         raise InputError(f"it holds the arrays {held}; {remedy}")
-    return keys
+    plain = [key for key in keys if not any(word in key.lower() for word in _CUE_WORDS)]
+    return plain if plain and arrays.origin == "code" and not request.cues else keys
 
 
 def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from ternfield.golden.network import MAX_NEURONS, MIN_NEURONS
 from ternfield.support.errors import InputError
 
-MAX_PATTERNS = 2**16
-MAX_CUES = 2**20
-MAX_BITS_IN_ALL = 2**27
+MAX_PATTERNS, MAX_CUES = 2**16, 2**20
+MAX_BITS_IN_ALL, MAX_WORDS = 2**27, 2**21
+LABEL_KEYS = ("labels", "label", "y", "Y", "targets", "target", "gnd")
 
 Array = NDArray[Any]
 Bits = NDArray[np.int8]

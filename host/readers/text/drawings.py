@@ -203,7 +203,6 @@ def _pictures(drawings: list[tuple[int, list[str]]], alphabet: Alphabet, request
         arrangement = arrange_rows(len(drawings) * height, width, request)
     else:
         arrangement = Arrangement((len(drawings), height, width)).checked(request)
-    codes = {alphabet.on: "\x01", alphabet.off: "\xff", "?": "\x00"}
-    to_int8 = {ord(mark): code for mark, code in codes.items() if mark}
+    to_int8 = str.maketrans({alphabet.on or "?": 1, alphabet.off or "?": 255} | {"?": 0})
     text = "".join(row.ljust(width) for _, rows in drawings for row in rows)
     return arrangement.apply(np.frombuffer(text.translate(to_int8).encode("latin-1"), np.int8))

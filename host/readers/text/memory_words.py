@@ -8,11 +8,11 @@ import numpy as np
 from ternfield.support.errors import InputError
 
 from ..numpy_files import LoadedArrays
-from ..reading import Array, Note, Request
+from ..reading import MAX_WORDS, Array, Note, Request
 from .lines import Text
 
 _SUFFIXES = {".mem", ".hex", ".vmem", ".memh", ".memb"}
-MAX_WORDS, _MAX_WEIGHT_BITS = 2**21, 32
+_MAX_WEIGHT_BITS = 32
 _COMMENT = re.compile(r"//.*|^# .*|/\*(?s:.*?)(?:\*/|\Z)", re.M)
 _COE_RADIX = re.compile(r"(?im)^[ \t]*memory_initialization_radix\s*=\s*(2|10|16)\b")
 _COE_SETTING = re.compile(r"(?i)memory_init\w+(radix\s*=\s*\d+|vector\s*=)|; *(?=memory_init)|;.*")

@@ -8,7 +8,7 @@ import ast
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -17,31 +17,37 @@ from ternfield.support.errors import InputError
 from ternfield.support.text import numbered, printable
 
 from ..arrangement import is_picture_like
-from ..arrays import LABEL_KEYS
 from ..numpy_files import LoadedArrays
-from ..reading import Array, Note, NothingToRead
+from ..reading import LABEL_KEYS, Array, Note, NothingToRead
 from .source_code import Source, number_in_code, parsed
 
 _MAX_VALUES = 2**25
+_BLANK = ast.Name("")
 # What libraries call a change of container or type, without capitals, digits, `_` or a first `as`.
-_CONVERSIONS = """
-    array farray contiguousarray bytearray intarray uintarray floatarray atleast stack rowstack mat
-    matrix csrmatrix vector dataframe values numpy tonumpy fromnumpy list tolist tuple dict bytes
-    tensor inttensor floattensor longtensor converttotensor constant variable to cpu cuda copy type
-    float single double numeric int integer uint long bool logical strip split splitlines deepcopy
-"""
+_CONVERSIONS = """array farray contiguousarray bytearray intarray uintarray floatarray atleast stack
+    rowstack mat matrix csrmatrix sparse vector dataframe values numpy tonumpy fromnumpy list tolist
+    tuple dict ordereddict deque bytes tensor inttensor floattensor longtensor converttotensor cuda
+    cpu gpuarray constant variable parameter freeze to copy deepcopy clone type float single
+    double numeric int integer uint long bool logical strip split splitlines"""
 _HARMLESS_OPTIONS = {"copy", "device", "requires_grad", "ndmin", "name", "index", "columns"}
-_STORES = r"(?i)\b(train|fit|store|learn|memorize|hopfield|add(?=_?p))_?(patterns?|weights|train)?$"
-_BEFORE = r"^(?!__)[*•]? ?(?:\(\w\)|(\w[\w .,:<>]*?))(?:[ \t,→]|- |[-=]>)+(?=[\[({]|__)|^[-*•] "
-_LABEL = _BEFORE + r"|(?<=[\d\]])(?:[ \t,]|->|- (?!\d))+([^\W_]+)$"
-_ROW_INDEX = r"[\[({](:, ?)*\s*([\w'+]+)(, ?:)*[\])}]"
-_NO_COMMA = r",? and +|(?<=[\w\])}'])\s+(?=[\w\[({])|;"
-_ADDITION = r"[: ]*([\w.]+)(?:\.(?:append|push\w*|add)\((.*)\)|(?:\.extend\(| \+=)\s*\[(?!__)(.*))"
-_VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
-_IN_PLACE = (
-    r"(?:.*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del )([\w.]+)"
-    r"|([\w.]+)(?:\[.*\])?\.(?:append|clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_)\("
+_STACKS = {"list", "rbind", "cbind", "vertcat", "asList", "of", "listOf", "arrayOf"}
+_OPERATIONS: dict[str, Callable[..., Any]] = dict(
+    **dict(USub=np.negative, Add=np.add, Sub=np.subtract, Mult=np.multiply, Div=np.divide),
+    **dict(Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal, Lt=np.less),
+    **dict(sign=np.sign, where=np.where, ifelse=np.where, len=len, side=np.size, vstack=np.vstack),
+    **dict(flatten=np.ravel, ravel=np.ravel, flat=np.concatenate, concatenate=np.concatenate),
+    **dict(squeeze=np.ndarray.squeeze, unsqueeze=np.expand_dims, expand_dims=np.expand_dims),
+    **dict.fromkeys(["reshape", "view", "tensor2d"], np.ndarray.reshape),
+    matrix=lambda data, nrow=-1, ncol=-1, byrow=0: np.reshape(data, (nrow, ncol), [*"FC"][byrow]),
 )
+_STORES = r"(?i)\b((train|fit|store|learn|memorize|hopfield|add(?=_?p))_?)+(patterns?|weights)?$"
+_ROW_INDEX = r"[\[({](:?, ?)*\s*([\w'+]+)(, ?:?)*[\])}]"
+_NO_COMMA = r"(?<=[\w\])}'])\s+(?=[\w\[({])|;"
+_ADDITION = r"([\w.]+)(?:\.(?:append|push\w*|add)\((.*)\)|(?:\.extend\(| \+=)\s*\[(?!\w+;)(.*))"
+_VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
+_CHANGING_CALL = r".*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del "
+_CHANGING_METHOD = r"append|clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_"
+_IN_PLACE = rf"(?:{_CHANGING_CALL})([\w.]+)|([\w.]+)(?:\[.*\])?\.(?:{_CHANGING_METHOD})\("
 
 
 def _converted(name: str, values: Array, /, dtype: str = "", **options: Any) -> Array | None:
@@ -49,20 +55,6 @@ def _converted(name: str, values: Array, /, dtype: str = "", **options: Any) -> 
     is_known = re.sub(r"^as|\d+d?|_", "", name.lower()) in _CONVERSIONS.split()
     is_plain = is_known and not any(options[key] for key in options.keys() - _HARMLESS_OPTIONS)
     return values if is_plain and (not kind or (values.astype(kind[0]) == values).all()) else None
-
-
-def _matrix(data: Array, nrow: int = -1, ncol: int = -1, byrow: bool = False) -> Array:
-    """R's, which fills by column; or NumPy's, which is given no sides."""
-    return np.reshape(data, (nrow, ncol), order="C" if byrow else "F") if nrow + ncol > -2 else data
-
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **dict(flatten=np.ravel, ravel=np.ravel, reshape=np.ndarray.reshape, matrix=_matrix, len=len),
-    **dict(USub=np.negative, Sub=np.subtract, Mult=np.multiply, Div=np.divide, sign=np.sign),
-    **dict(Add=np.add, Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal),
-    **dict(where=np.where, vstack=np.vstack, squeeze=np.ndarray.squeeze, view=np.ndarray.reshape),
-    **dict(Lt=np.less, ifelse=np.where, concatenate=np.concatenate, side=np.size),
-}
 
 
 def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool) -> LoadedArrays:
@@ -89,7 +81,7 @@ class _Program:
         self._known: dict[str, list[Array]] = {}
         self._found: list[tuple[str, Array]] = []  # what may be read, in the file's order
         self._faults: dict[str, tuple[int, str]] = {}  # with the count of values in the statement
-        self._constants: dict[str, Any] = {"F": False, "FALSE": False}
+        self._constants: dict[str, Any] = {"F": 0, "FALSE": 0, "T": 1, "TRUE": 1}
         self._views: dict[str, set[str]] = {}  # the arrays whose values a name shares
         self._is_list: dict[str, bool] = {}
         self._keys: dict[str, list[str]] = {}  # each list's pattern names; "" has the last pick's
@@ -122,22 +114,21 @@ class _Program:
         return arrays | ({"names": np.array(names)} if names else {})
 
     def _read(self, line: int, target: str, sign: str, text: str) -> None:
-        self._line, self._code = line, f"{target} {sign} {text}"
+        self._line, self._code = line, f"{target} {sign} {text}".strip(": ")
         if not target and re.match(r"[-+]?[\d.]+[ ,\t]+[-+]?\d", text):
             raise InputError(f"line {line} has values outside the brackets of an array")
         head = re.split(r"[\[({]|(?<!:):(?!:)| __", target)[0]
         words, index = re.findall(r"[\w.$]+", head), target[len(head) :]
-        key = target.strip("*• ") if sign == ":" else "".join(words[-1:])
+        key = target if sign == ":" else "".join(words[-1:])
         is_whole = sign == ":" or (sign in "= <-" and (words[1:] or index[:1] in ":"))
         may_be_row = not is_whole and "__" in text and self._changed(key, index) <= {key}
         row = re.fullmatch(_ROW_INDEX, index) if may_be_row else None
         at, count = row and number_in_code(row[2]), len(self._known.get(key, []))
         is_next_row = row and at in (None, count, count + 1) and not (row[1] and self._is_weights)
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
-        is_swap = "," in head and self._owners(head) & self._owners(text)
+        is_swap = "," in head and self._known.keys() & words & self._owners(text)
         added, changed = re.fullmatch(_ADDITION, self._code, re.S | re.I), set[str]()
         self._is_added = bool(added and self._is_list.get(added[1], True))
-        self._sides = [int(side or -1) for side in re.findall(r"\[(\d{0,9})\]", index)]
         if loop := re.fullmatch(r"for ([\w, ()]+?) in (?!range)(.+)", text):
             self._views |= {name: self._owners(loop[2]) for name in re.findall(r"\w+", loop[1])}
         elif mask := re.fullmatch(rf"[\[(]{re.escape(key)} *([=<>].*)[\])]", index):
@@ -152,12 +143,9 @@ class _Program:
             changed, text = self._changed(in_place[1] or in_place[2], index), ""
         elif is_swap or (is_rival if is_whole else not is_next_row and (row or self._owners(head))):
             changed = self._changed(head, index) or {key}
-        elif target:
+        else:
             self._follow(key, "" if sign != "=" or words[1:] or row else text)  # C and R copy
             self._define(key, _expression(text))
-        else:
-            key = next((one[1] or one[2] or "" for one in [*re.finditer(_LABEL, text)][::-1]), "")
-            self._define(key, _expression(re.sub(_LABEL, " ", text).strip()))
         for name in changed:
             self._assign(name, ast.Name(f"~{name},{text}"))  # no operation of ours, so a fault
 
@@ -181,21 +169,22 @@ class _Program:
 
     def _define(self, key: str, node: ast.expr) -> None:
         """Look inside dictionaries, lists of them, and a call that stores patterns."""
-        key = str(self._literals.get(key, key))
+        key, verb = str(self._literals.get(key, key)), ast.unparse(getattr(node, "func", _BLANK))
         is_free = not (self._is_weights or key in self._wanted or key in self._known)
+        stores = is_free and re.search(_STORES, verb)
         match node:
             case ast.Dict(names, items):
-                keys = [ast.unparse(name or ast.Name("")) for name in names]
+                keys = [ast.unparse(name or _BLANK) for name in names]
                 if key in self._wanted and items[1:] and np.ndim(self._option(ast.List(items))) > 1:
                     self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
                     return self._assign(key, ast.List(items))
                 inside = list(zip(keys, items, strict=True))
-            case ast.Call(ast.Name("list" | "dict" | "rbind"), [], fields):
+            case ast.Call(_, [], fields) if stores or re.fullmatch("list|dict|rbind|.*frame", verb):
                 inside = [(str(field.arg), field.value) for field in fields]
-            case ast.List(items) | ast.Tuple(items) if ast.Dict in map(type, items):
+            case ast.Call(_, [item, *_]) if stores:
+                inside = [(verb, item)]
+            case _ if ast.Dict in map(type, items := getattr(node, "elts", [])):
                 inside = [("", item) for item in items]
-            case ast.Call(verb, [item, *_]) if is_free and re.search(_STORES, ast.unparse(verb)):
-                inside = [(ast.unparse(verb), item)]
             case _:
                 return self._assign(key + "s" * (key in ("name", "label")), node)
         start = len(self._found)
@@ -212,24 +201,20 @@ class _Program:
         is_made = bool(sources) and not self._is_added
         try:
             value = self._array(node)
-            with suppress(ValueError):  # to the sides that C declares
-                value = value.reshape(self._sides) if value.ndim == 1 < len(self._sides) else value
-            old = self._array(ast.Name(key)) if is_made and key in self._known else value
-            forms = [old, old.T if old.shape != value.shape else old, value]
-            bits = [(one > 0).tobytes() for one in forms if one.dtype.kind != "U"]
-            if bits and bits[-1] not in bits[:-1]:
-                raise InputError(self._fault)  # for it may stand in a branch, or after a use
+            if is_made and key in self._known:  # it may stand in a branch, or after a use
+                old, new = (one > np.zeros_like(one) for one in (self._array(ast.Name(key)), value))
+                if bytes(new) not in (bytes(old), bytes(old if old.shape == new.shape else old.T)):
+                    raise InputError(self._fault)
             if not value.ndim and key not in ("names", *LABEL_KEYS):
                 return self._constants.update({key: self._option(node)})
             parts = [] if is_made or key in self._keys.get("", []) else self._known.get(key, [])
             is_longer = self._is_added and len(parts) == 1 and parts[0].ndim > value.ndim
-            self._known[key] = list(parts[0]) if is_longer else parts
-            self._append(self._known[key], value)
+            self._known[key] = self._appended(list(parts[0]) if is_longer else parts, value)
         except InputError as error:
             used = [self._literals[word] for word in words if np.ndim(self._literals.get(word, 0))]
             size = sum(map(np.size, used))
-            if isinstance(node, ast.Call) and not re.search(r"__\d+ *\*", self._code):
-                size *= size > 2 + any(one.max() > 1 for one in used)  # or else they are sides
+            if "(" in ast.unparse(node) and not re.search(r"__\d+ *\*", self._code):
+                size *= size > 2 + any(one.max() > 1 for one in used)  # or else sides or places
             is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
                 self._faults[key] = size, str(error)
@@ -246,7 +231,6 @@ class _Program:
 
     def _array(self, node: ast.expr, *, in_sum: bool = False) -> Array:
         name, given, options = "", list[Any](), list[ast.keyword]()
-        stacks = ["rbind", "vertcat", "list"] + ["cbind"] * (not self._is_weights)
         match node:
             case ast.Constant(int() | float() as number) if abs(number) < 2**53:
                 return np.array(float(number))
@@ -257,8 +241,6 @@ class _Program:
                     raise InputError(self._faults[word][1])
                 return np.array(parts) if len(parts := self._known[word]) > 1 else parts[0]
             case ast.List(items) | ast.Tuple(items) | ast.Set(items) if items:
-                return self._stacked(items)
-            case ast.Call(ast.Name(word), [_, _, *_] as items, []) if word in stacks:
                 return self._stacked(items)
             case ast.UnaryOp(sign, operand):
                 name, given = type(sign).__name__, [self._array(operand)]
@@ -271,29 +253,30 @@ class _Program:
             case ast.Attribute(owner, name):
                 given = [self._array(owner)]
             case ast.Call(ast.Name(name) | ast.Attribute(attr=name) as function, items, options):
-                owner = getattr(function, "value", ast.Name(""))  # the data, a module or nothing
-                lead = ast.unparse(owner)
-                items = [owner, *items] if "__" in lead or self._owners(lead) else items
+                lead = ast.unparse(owner := getattr(function, "value", _BLANK))
+                if "__" in lead or self._owners(lead):  # the data, and no module
+                    items = [owner, *items]
+                elif name in _STACKS and items[1:] and not (self._is_weights and name == "cbind"):
+                    return self._stacked(items)
                 name = name if lead or name != "reshape" else ""  # MATLAB's fills by column
                 given = [*map(self._array, items[:1]), *map(self._option, items[1:])]
-        with suppress(ArithmeticError, LookupError, TypeError, ValueError):
-            operation = self._turned if name in ("T", "t", "transpose") else _OPERATIONS.get(name)
-            keywords = {str(option.arg): self._option(option.value) for option in options}
-            if (result := (operation or partial(_converted, name))(*given, **keywords)) is not None:
-                return np.asarray(result)
+        keywords = {str(option.arg): self._option(option.value) for option in options}
+        own = self._turned if name in ("T", "t", "transpose") else _OPERATIONS.get(name)
+        for operation in partial(_converted, name), own:
+            with suppress(ArithmeticError, LookupError, TypeError, ValueError):
+                if operation and (result := operation(*given, **keywords)) is not None:
+                    return np.asarray(result)
         raise InputError(self._fault)
 
     def _stacked(self, items: list[ast.expr]) -> Array:
         """Or, of a pair such as ("T", [1, 0, 1]), the values."""
-        values, parts = [*map(self._array, items)], list[Array]()
+        values = [*map(self._array, items)]
         if sorted(one.ndim > 0 for one in values) == [False, True] and not self._is_weights:
             self._assign("labels", items[values[0].ndim > 0])
             return max(values, key=np.ndim)
-        for value in values:
-            self._append(parts, value)
-        return np.array(parts)
+        return np.array(reduce(self._appended, values, list[Array]()))
 
-    def _append(self, parts: list[Array], value: Array) -> None:
+    def _appended(self, parts: list[Array], value: Array) -> list[Array]:
         if parts and value.shape != parts[0].shape:
             size, first = ("x".join(map(str, one.shape[::-1])) or "1" for one in (value, parts[0]))
             item = f"at line {self._line}, item {len(parts) + 1}"
@@ -301,6 +284,7 @@ class _Program:
         if len(parts) * value.size > _MAX_VALUES:  # lists of names could multiply without end
             raise InputError(f"line {self._line} is past the limit of {_MAX_VALUES:,} values")
         parts.append(value)
+        return parts
 
     def _turned(self, values: Array) -> Array | None:
         """A program may turn patterns into columns to suit itself. Only a size would show that."""
@@ -317,7 +301,7 @@ class _Program:
 
     @property
     def _fault(self) -> str:
-        code = re.sub(r"\[ ?__\d+([,; ]+__\d+)*,? ?\]|__\d+", "[…]", " ".join(self._code.split()))
+        code = re.sub(r"\[ ?__\d+([,; ]+__\d+)*,? ?\]|__s?\d+", "[…]", " ".join(self._code.split()))
         if stray := re.search(r" ! ([^\]]+)", code):
             hint = "; write '?' for an unknown bit" * ("cues" in self._wanted)
             hint = "; print the array in full" if "..." in stray[1] else hint

@@ -1,7 +1,7 @@
 """Pasted Python, JSON, C, MATLAB, R, Verilog or VHDL, cut into statements that `ast` can parse.
 
-Strings and rows of numbers are taken out first, and names such as `__7` stand for them. What is
-left is small, so a large array costs `ast` little, and it differs little between the languages.
+Strings and rows of numbers are taken out first, and names stand for them: `__7` for a row, `__s8`
+for text. What is left costs `ast` little, and it differs little between the languages.
 """
 
 import ast
@@ -17,10 +17,9 @@ import numpy as np
 
 from ternfield.support.errors import InputError
 
-from ..reading import Array, Note, ignore
+from ..reading import MAX_WORDS, Array, Note, ignore
 from .cells import number
 from .drawings import drawn_alphabet, is_drawn
-from .memory_words import MAX_WORDS
 
 _MAX_LITERALS, _MAX_CODE = 2**18, 2**22
 _TOO_MUCH = f"it is past the limit of {_MAX_LITERALS:,} rows, or of words or code; save it as .npy"
@@ -32,7 +31,7 @@ _STRING = (
 _CONTINUATION = r"\\\n|(?<!\n )\.\.\.[ \t]*+([%#].*)?\n"  # but NumPy's line of dots marks a gap
 _IN_C = r"//.*|/\*(?s:.*?)(\*/|\Z)"
 _COMMENTS = {  # by a sign of Python or R, VHDL, then C, since one's comment is another's operator
-    r"(?m)^[^/%#\n]*(\b(np|numpy|torch)\.\w+\(|\bdef \w+\(|\w <- )|^ *print\(.*\)$": r"#.*",
+    r"(?m)^[^/%#\n]*(\b(np|numpy|torch)\.\w+\(|\bdef \w+\(|\w <- |%[*>]%)|^ *print\(.*\)$": r"#.*",
     r"(?i)std_logic|(?-i:\b[xX])\"\w+\" *,|\bconstant \w+ *:.*:=": r"--.*",
     r"(?m)^(#include|#define|static |const |void )": rf"#if 0\b(?s:.*?)#e\w+|#(?!if|el).*|{_IN_C}",
     r"": rf"(%\{{|#if 0)\n(?s:.*?)(%\}}|#e\w+|\Z)|[#%].*|{_IN_C}",
@@ -40,30 +39,39 @@ _COMMENTS = {  # by a sign of Python or R, VHDL, then C, since one's comment is 
 _HDL_WORD = r"\b\d{1,3}'[hHbB]\w+"
 _ROM_ENTRY = r"(?:when )?\b(?:(\d[\w']*+) *(?::|=>) *(\w+)|(\w+)\[([\w']+)\]) *<?= *"
 _REWRITES = {
+    r"(?m)^(\.\.\.(?= )| +\.\.\.:|In \[\d*\]:)": "",  # a console's prompts
     r"np\.(?:u?int|float)\d+\(([^()\[\]]*+)\)": r"\1",  # as NumPy prints one number
-    r"\bnew( \w+(\[[\w, ]*\])+| \w+<.{,60}?>+(\(\))?|\[\]| (?=\w+\())|vec!|return\b(?! *[:=])": " ",
-    r"(?<=[= ])(\[\])++\w+(?=\{)|(?<=\w)(\[,*\])++(?=>* (?!PROGMEM)\w+ *=)": "",  # types of arrays
-    r"\b(let|var|const) (?=\w+ =)|\bas\.(?=\w+\()| as const\b|, grad_fn=<\w+>|(?<=\))>\n?\Z": "",
-    r"(?m)(?<=[\d\]]\])( +\([^()\n]*\)| +\w+ ?= ?[-\d.]+|[.$])$|(?<=\]\]),? shape..?\([^()]*\)": "",
-    r"(?<=> )\w+(?=\(\{)": r"\g<0> = ",  # a C++ constructor
+    r", grad_fn=<\w+>|(?<=\))>\n?\Z|(?<=\]\]),? shape..?\([^()]*\)": "",  # as tensors are printed
+    # Keywords and types, which say nothing of the values.
+    r"\b(let|var|const) (?=\w+ =)|\bas\.(?=\w+\()| as const\b|vec!|(?<=\dArray)\.from": "",
+    r"\bnew( \w+(\[[\w, ]*\])+| \w+<.{,60}?>+(\(\))?|\[\]| (?=\w+\())|\(\w+ ?\[\w*\]\)(?=\{)": " ",
+    r"(?<=[= ])(\[\w*\])++\w+(?=\{)|(?<=\w)(\[,*\])++(?=>* (?!PROGMEM)\w+ *=)": "",
+    r"(?<=> )\w+(?=\(\{)|(?<=\w )\w+(?=\{\s*\{)": r"\g<0> = ",  # a C++ constructor
     r"(?<![\w.])(\w+)\.shape\[(\d)\]": r"side(\1, \2)",
+    r"\]\[(\d+)\](?:\[(\d+)\])? *=\s*\{[^{}]*\}": r"\g<0>.reshape(-1, \1, \2)",  # as C declares
     r"\b(\w+)( *= *(\[[^=']*\]|\1))'(?=[^']*\bnewhop\(\1\))": r"\1\2",  # it takes columns
     # Verilog's declarations and decimals; a ROM's entry as a row; words alone as one list.
     r"'(?=\{)|\b(reg|wire|logic|(local)?param(eter)?) *\[.*?\](?= *\w)|\b\d+'d(?=\d)": "",
     rf"{_ROM_ENTRY}({_HDL_WORD})(?= *;)": r"\2\3[\1\4] = [\5]",
     rf"\A(\s*+{_HDL_WORD},?)++\s*\Z|(?<==> ){_HDL_WORD}": r"[\g<0>]",
-    # Strings side by side are the rows of one picture.
-    r"\[(\s*+__\d+(?:\s++__\d+)++\s*+)\]|(__\d+(?:\s++__\d+)++)": r"[\1\2]",
-    r"([{,]\s*+)\[ *(\w+) *\] *=(?=\s*+\{)": r"\1\2:",  # C's { [65] = {…} } is a dictionary
+    r"\[(\s*+__\d+(?:\s++__\d+)++\s*+)\]|(__\d+(?:\s++__\d+)++)": r"[\1\2]",  # rows in strings
+    r"([{,]\s*+)(?:\[ *(\w+) *\] *=(?=\s*+\{)|\.(\w+) *=)": r"\1\2\3:",  # C's keys and fields
+    r"\b\w++([\[(]\w+[\])])\.(\w+)(?= *= *[\[_])": r"\2\1",  # a record's field as a row of those
     r"\[(np\.array\()?(\w+)\)?(\.(flatten|ravel)\(\))? for \2 in ([\w.()]+|.[\w, ]+.)\]": r"\5",
     # What follows a condition on its line is a statement of its own.
     r"(?m)^[ \t]*(((else )?if|for|while) *\(.*\)(?= *\w)|(if|el..|for|def)\b.*?(?=:))": r"\g<0>;",
 }
 _LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})]")
 _WORD = re.compile(r"(?i)(?:0x|\d+'h)([\da-f]{1,16})[ul]*|(?:0b|\d+'b|(?-i:B)(?=.{4}))([01]{1,64})")
-_SIGN = r"<-|(?<![=!<>~])[-+*/%^&|:]?=(?![=>])|(?<!:):(?!:)"
+_GOES_ON = r"(?<==)\s++|(?<=:)\s++(?=[\[{(_])|\n *+(?=\.[a-z])"  # line ends within a statement
+_SIGN = r"<-|\breturn\b(?! *[:=])|(?<![=!<>~])[-+*/%^&|:]?=(?![=>])|(?<!:):(?!:)"
 _STRUCTURE = re.compile(rf"[\[\]{{}}();\n]|,(?= *\w+(\[\w*\])* *=)|{_SIGN}")
-_DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}\[(]|(?!(public|private):|\w+::)\w+\s*[,:}])")
+_DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}(]|\[(?![A-Z])|(?!public:|private:)\w+\s*([,}]|:[^:=]))")
+_NESTED_LIST = r"(?<![\w\])}\[({])[\[({](?:(?:\s*+[,;\[({]){,9}\s*+(?:__\d+|[\])}]))++(?<!\d)"
+# What shows that a line is code and not prose, with § for each of its lists.
+_BEFORE = r"([^-*•\w\s§.,:|`$=→>)]\s*|[-*]|[\w.] *\* +|[=!~]= +)§|^(for|if|while|return)\b|[\[\]({]"
+_AFTER = r"§(?![.,:!?$`]*(\*\*)?(\s*$|\s+[\w§$]|\s*\| | ?-> ?| - \D)|,)|§ (if|for|x?or|mod)\b"
+_ASSIGNED = r"^[^§=]*(=|<-)(?!>| *§(\$|\.$|, and| [a-z]| $)| ?\d+,? [a-z]{2})"
 
 
 def looks_like_source(start: str) -> bool:
@@ -101,8 +109,7 @@ class Source:
         self._least_bits = min(map(int, re.findall(r"\b(\d\d?)'[hHbB]\w", text)), default=8)
         for spelling, python in _REWRITES.items():
             text = re.sub(spelling, python, text)
-        text = _LIST.sub(self._list, text)
-        self.code = re.sub(r"(?<==)\s++|(?<=:)\s++(?=[\[{(_])", lambda gap: _ends(gap[0]), text)
+        self.code = re.sub(_GOES_ON, lambda gap: _ends(gap[0]), _LIST.sub(self._list, text))
         if len(self.code) - self.code.count(" ") > _MAX_CODE:
             raise InputError(_TOO_MUCH)
 
@@ -117,9 +124,9 @@ class Source:
             elif not depth and mark[0] not in ",;\n{}":
                 sign = mark if not sign or sign[0] == ":" != mark[0] else sign
             elif not depth and (sign or mark[0] != ","):
-                at, after = sign.span() if sign else (start, start)
-                if expression := code[after : mark.start()].strip():
-                    yield line, code[start:at].strip(" \t\r:"), code[at:after], expression
+                (at, after), end = sign.span() if sign else (start, start), mark.start()
+                whole = code[start:at].strip(" \t\r:"), code[at:after], code[after:end].strip()
+                yield from ((line, *one) for one in _in_prose(code[start:end]) or [whole] if one[2])
                 start, line, sign = mark.end(), line + len(_ends(code[start : mark.end()])), None
         if depth:
             raise InputError(f"a bracket from line {line} on is not closed")
@@ -127,23 +134,22 @@ class Source:
     def _named(self, values: Array) -> str:
         if len(self.literals) == _MAX_LITERALS:
             raise InputError(_TOO_MUCH)
-        self.literals[name := f"__{len(self.literals)}"] = values
+        self.literals[name := f"__{'' if values.ndim else 's'}{len(self.literals)}"] = values
         return name
 
     def _string(self, match: re.Match[str]) -> str:
         """A string may hold one bit, a list as pandas saves it, rows of bits or a drawing."""
         text, ends = _unquoted(match["string"] or ""), _ends(match[0])
-        if match["string"] and match.string.startswith(":", match.end()):  # a key is only a name
-            return f" {self._named(np.array(text))}{ends}"
-        if not match["string"] or re.fullmatch(r"-?[01](\.0*)?|\?|\[[-+\d.,\s\[\]]+\]", text):
+        data = "" if match.string.startswith(":", match.end()) else text  # a key is only a name
+        if not match["string"] or re.fullmatch(r"-?[01](\.0*)?|\?|\[[-+\d.,\s\[\]]+\]", data):
             return text + ends[text.count("\n") :]
-        if re.fullmatch(r"([\s,]*+(-?1|[0?])){3,}+\s*", text) and (text[3:] or self._is_drawn):
+        if re.fullmatch(r"([\s,]*+(-?1|[0?])){3,}+\s*", data) and (text[3:] or self._is_drawn):
             rows = [re.findall(r"-?[01?]", row) for row in text.split("\n")]
-        elif self.alphabet and is_drawn(text) and self.alphabet.spells(text[0]):
+        elif self.alphabet and is_drawn(data) and self.alphabet.spells(text[0]):
             rows = [self.alphabet.numbers(row, self._width) for row in text.split("\n")]
         else:
             return f" {self._named(np.array(text))}{ends}"
-        return "".join(self._rows([*part]) for is_row, part in groupby(rows, bool) if is_row) + ends
+        return "".join(f" {self._rows([*part])}" for key, part in groupby(rows, bool) if key) + ends
 
     def _list(self, match: re.Match[str]) -> str:
         """Semicolons part its rows, and so do line ends that have no comma."""
@@ -157,14 +163,15 @@ class Source:
         strays += re.findall(",," + r"|(?<![\w.])0\d\d+" * (match[1] == "{"), " ".join(lines))
         is_one_row = len(rows) in (1, len(cells)) or self._is_wrapped(match, rows)
         code = self._rows([cells] if is_one_row else rows)
-        return (f" [{code} ! {strays[0]}]" if strays else code) + _ends(match[0])
+        gap = _ends(match[0]) + " " * match.string[match.start() - 1].isalnum()
+        return f"{gap}[{code} ! {strays[0]}]" if strays else gap + code
 
     def _rows(self, rows: list[list[str]]) -> str:
         kinds = {type(number_in_code(cell)) for cell in set().union(*rows)}
         self.word_bits = self._least_bits if int in kinds else self.word_bits
         kind = np.uint64 if kinds == {int} else np.float64
         names = [self._named(np.array([*map(number_in_code, row)], kind)) for row in rows]
-        return f" [{','.join(names)}]" if names[1:] else f" {''.join(names)}"
+        return f"[{';'.join(names)}]" if names[1:] else "".join(names)
 
     def _is_wrapped(self, match: re.Match[str], rows: list[list[str]]) -> bool:
         """Whether the lines are one row that NumPy has printed, and not MATLAB's rows."""
@@ -175,6 +182,15 @@ class Source:
         if is_full and len(rows[0]) == len(rows[-1]) and not is_nested:
             self._note("read its lines as one row that NumPy wrapped; if each is a row, add ';'")
         return is_full or bool(is_nested)
+
+
+def _in_prose(text: str) -> list[tuple[str, str, str]]:
+    """Text that applies nothing to its lists gives them all, and a lone one has a label."""
+    parts = re.split(rf"((?:{_NESTED_LIST}|__\d+)(?:\^T|\.?')?)", text.replace("\r", "").strip())
+    outline = re.sub(r"(?<!§)(\([^()§]*\)|(?<!§ )\[\w*\])", "", "§".join(parts[::2]))
+    lists = [] if re.search(f"{_BEFORE}|{_AFTER}|{_ASSIGNED}", outline) else parts[1::2]
+    label = re.fullmatch(r"[^§]*§(?:[ \t,]|->|- )++(\w+)|[^\w§]*+([^§]*\w)[^\w§]*§[^§]*", outline)
+    return [(label[1] or label[2] if label else "", ":", one) for one in lists]
 
 
 def parsed(code: str, mode: str = "exec") -> ast.AST | None:

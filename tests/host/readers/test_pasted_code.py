@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from string import Template
 
 import numpy as np
@@ -101,6 +102,14 @@ def pasted(written):
         f"patterns = $bits\nprint('{'-' * 40}')",
         f"a = $a\nb = $b\nrule = '{'#' * 40}'",
         "net = Hopfield(12)\nnet.add_pattern($a)\nnet.add_pattern($b)",
+        "net.add_pattern(name='T', grid=$T)\nnet.add_pattern(name='L', grid=$L)",
+        "W = train_hopfield($bits, steps=20)",
+        "d = OrderedDict([('T', $a), ('L', $b)])",
+        "self.X = nn.Parameter(torch.tensor($bits).unsqueeze(1))",
+        "X = np.matrix($bits, dtype=int)",
+        "X = np.array($signs)\nstate = X[0]\nstate, energy = recall(state)",
+        "In [1]: a = $a\n   ...: b = $b",
+        ">>> X = [$a,\n...      $b]",
         # Drawings in strings
         "T = $T_rows\nL = $L_rows",
         'T = """\n$T_lines\n"""\nL = """\n$L_lines\n"""\n\ndef show(p):\n    print(p.strip("#"))',
@@ -125,7 +134,25 @@ def pasted(written):
         "x1 = $a^T\nx2 = $b^T",
         "$a -> 1\n$b -> 0",
         ',bits,label\n0,"$a",3\n1,"$b",4',
+        "Store the patterns $a and\n$b in a net. It's stable, isn't it?",
+        "With N = 12 neurons, store $a and $b.",
+        "patterns $a and $b",
+        "x1 = $a and x2 = $b",
+        "$$x^1 = $a^T$$ and\n$$x^2 = $b^T$$",
+        "| Name | Bits | Rate |\n|--|--|--|\n| T | $a | 0.9 |\n| L | $b | 0.8 |",
+        "- **T:** `$a`\n- **L:** `$b`",
+        "09:41:02,119 [INFO] stored $a\n09:41:02,120 [INFO] stored $b",
+        "-$opposite",
         # C and its kin
+        "struct P p[] = {{.id = 0, .bits = {$A}}, {.id = 1, .bits = {$B}}};",
+        "int *a = (int[]){$A};\nint *b = (int[]){$B};",
+        "int p[2][4][3] = {$A, $B};",
+        "const Eigen::MatrixXd X{\n{$A},\n{$B}\n};",
+        "class G {\n  [Field] int[] a = {$A};\n  int[] b = {$B};\n}",
+        "func main() {\n  patterns := [][]int{{$A}, {$B}}\n}",
+        "var p = Arrays.asList(new int[]{$A}, new int[]{$B});",
+        "const a = Object.freeze($T.flat());\nconst b = Int8Array.from($b);",
+        "const p = tf.tensor2d($bits, [2, 12]);",
         "int p[2][12] = {$A,\n$B};",
         "int a[] = {$A}, b[] = {$B};",
         "#include <a.h>\nint p[][N] = {{$A}, {$B}};\nint main() { for (;;) { f(p[0][1] % 2); } }",
@@ -157,7 +184,12 @@ def pasted(written):
         "a = [$A];\nb = [$B];\nX = [a; b];\nx = b;\nx(i) = -x(i);\nW = X'*X; % it's Hebb's",
         "a = [$A]';\nb = [$B]';\nnet = newhop([a b]);",
         "P(:,1) = [$A];\nP(:,2) = [$B];",
+        "s(1).name = 'T'; s(1).bits = [$A];\ns(2).name = 'L'; s(2).bits = [$B];",
+        "a = [$A];\nb = [$B];\ns = a;\ns([2 7]) = -s([2 7]);",
         # R
+        "p <- matrix(NA, 2, 12)\np[1, ] <- c($A)\np[2, ] <- c($B)",
+        "p <- data.frame(T = c($A), L = c($B))",
+        "p = rbind(c($A), c($B))\nprint(sign(W %*% p[1, ]), 1)",
         "p <- matrix(c($by_column), nrow = 2)",
         "p <- matrix(c($by_column), ncol = 12, byrow = F)",
         "p <- matrix(c($A,\n $B), 2, 12, byrow = TRUE)",
@@ -244,6 +276,31 @@ def test_what_is_refused_by_name(pasted, code, line, named):
         read_patterns(pasted(code))
 
 
+@pytest.mark.parametrize("place", ["$", "T: $", "X = $", "X <- $", "def f():\n    return $"])
+@pytest.mark.parametrize("values", ["[1, 1, -1, 1]", "[1, 1,\n -1, 1]", "[1 1 -1\n 1 -1 -1]"])
+def test_an_operation_beside_a_list_is_never_dropped(written, place, values):
+    before = ["-$", "~$", "-1 * $", "k * $", "k .* $", "k @ $", "k == $", "f($)", "f(k, $, g(k))"]
+    after = ["$*-1", "$ * k", "$ .* k", "$ < 0", "$[::-1]", "$ [0]", "$\n  .reverse()", "$ |> f"]
+    as_written = read_patterns(written(place.replace("$", values))).values.tolist()
+    for operation in [*before, *after, "$ if k else j", "$ xor k", "$ %>% f", "$(2)"]:
+        with suppress(InputError):
+            code = place.replace("$", operation.replace("$", values))
+            assert read_patterns(written(code)).values.tolist() != as_written, code
+
+
+def test_a_list_among_words_is_named_by_them(pasted):
+    assert read_patterns(pasted("| T | $a | 0.9 |\n- **L:** `$b`")).names == ("T", "L")
+
+
+def test_a_script_s_cues_are_not_stored_with_its_patterns(pasted):
+    file = pasted("t = $a\nl = $b\nnoisyT = $b\ntest_l = $a")
+    read = read_patterns(file)
+    assert (read.values.tolist(), read.names) == (SIGNS.tolist(), ("t", "l"))
+    assert read.notes[-1].endswith("and not 'noisyT', 'test_l'")
+    assert len(read_cues(file, (12,)).values) == 4
+    assert read_patterns(pasted("test1 = $a\ntest2 = $b")).values.tolist() == SIGNS.tolist()
+
+
 def test_with_a_size_a_transpose_is_carried_out(pasted):
     in_r = "P = matrix(c($A, $B), ncol=2)\nP = t(P)"
     after_a_use = "P = [$A; $B];\n[m, n] = size(P);\nP = P';"
@@ -279,8 +336,8 @@ def test_the_values_of_a_dictionary_keep_their_names(pasted):
 
 
 def test_a_note_names_the_arrays_that_were_stored(pasted):
-    notes = read_patterns(pasted("t = $T\nl = $L\nnoisy = $T"), (4, 3)).notes
-    assert notes[-1].endswith("3 arrays as one pattern: t, l, noisy")
+    notes = read_patterns(pasted("t = $T\nl = $L\nother = $T"), (4, 3)).notes
+    assert notes[-1].endswith("3 arrays as one pattern: t, l, other")
 
 
 def test_a_list_of_one_picture_is_one_pattern(pasted):
