@@ -136,7 +136,7 @@ def pasted(written):
         ',bits,label\n0,"$a",3\n1,"$b",4',
         "Store the patterns $a and\n$b in a net. It's stable, isn't it?",
         "With N = 12 neurons, store $a and $b.",
-        "patterns $a and $b",
+        "patterns $a and $b (0 = off).",
         "x1 = $a and x2 = $b",
         "$$x^1 = $a^T$$ and\n$$x^2 = $b^T$$",
         "| Name | Bits | Rate |\n|--|--|--|\n| T | $a | 0.9 |\n| L | $b | 0.8 |",
