@@ -71,7 +71,7 @@ def _pattern_keys(arrays: Arrays, shapes: dict[str, _Shape], request: Request) -
         held = listed([repr(key) for key in shapes])
         remedy = "name the one to read 'patterns', or give them all one shape"
         raise InputError(f"it holds the arrays {held}; {remedy}")
-    plain = [key for key in keys if not any(word in key.lower() for word in _CUE_WORDS)]
+    plain = [key for key in keys if not any(f"_{word}" in f"_{key.lower()}" for word in _CUE_WORDS)]
     return plain if plain and arrays.origin == "code" and not request.cues else keys
 
 

@@ -171,7 +171,7 @@ class _Program:
         """Look inside dictionaries, lists of them, and a call that stores patterns."""
         key, verb = str(self._literals.get(key, key)), ast.unparse(getattr(node, "func", _BLANK))
         is_free = not (self._is_weights or key in self._wanted or key in self._known)
-        stores = is_free and re.search(_STORES, verb)
+        keeps = is_free and re.search(_STORES, verb)
         match node:
             case ast.Dict(names, items):
                 keys = [ast.unparse(name or _BLANK) for name in names]
@@ -179,9 +179,9 @@ class _Program:
                     self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
                     return self._assign(key, ast.List(items))
                 inside = list(zip(keys, items, strict=True))
-            case ast.Call(_, [], fields) if stores or re.fullmatch("list|dict|rbind|.*frame", verb):
-                inside = [(str(field.arg), field.value) for field in fields]
-            case ast.Call(_, [item, *_]) if stores:
+            case ast.Call(_, [], named) if keeps or verb in ("list", "dict", "rbind", "data.frame"):
+                inside = [(str(field.arg), field.value) for field in named]
+            case ast.Call(_, [item, *_]) if keeps:
                 inside = [(verb, item)]
             case _ if ast.Dict in map(type, items := getattr(node, "elts", [])):
                 inside = [("", item) for item in items]
@@ -213,7 +213,7 @@ class _Program:
         except InputError as error:
             used = [self._literals[word] for word in words if np.ndim(self._literals.get(word, 0))]
             size = sum(map(np.size, used))
-            if "(" in ast.unparse(node) and not re.search(r"__\d+ *\*", self._code):
+            if "(" in (code := ast.unparse(node)) and not re.search(r"__\d+ ?\*(?! \w+ for)", code):
                 size *= size > 2 + any(one.max() > 1 for one in used)  # or else sides or places
             is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:

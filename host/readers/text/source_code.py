@@ -70,7 +70,7 @@ _DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}(]|\[(?![A-Z])|(?!public:|private:)\w+
 _NESTED_LIST = r"(?<![\w\])}\[({])[\[({](?:(?:\s*+[,;\[({]){,9}\s*+(?:__\d+|[\])}]))++(?<!\d)"
 # What shows that a line is code and not prose, with § for each of its lists.
 _BEFORE = r"([^-*•\w\s§.,:|`$=→>)]\s*|[-*]|[\w.] *\* +|[=!~]= +)§|^(for|if|while|return)\b|[\[\]({]"
-_AFTER = r"§(?! ?[.,:!?$`]*(\*\*)?(\s*$|\s+[\w§$]|\s*\| | ?-> ?| - \D)|,)|§ (if|for|x?or|mod)\b"
+_AFTER = r"§(?! ?[.,:!?$`]*(\*\*)?(\s*$|\s+[\w§$]|\s*\|(?!\S)| ?->| - \D)|,)|§ (if|for|x?or|mod)\b"
 _ASSIGNED = r"^[^§=]*(=|<-)(?!>| *§(\$|\.$|, and| [a-z]| $)| ?\d+,? [a-z]{2})"
 
 

@@ -93,6 +93,7 @@ def pasted(written):
         "a = np.array($T)\nb = np.array($L)\nu = a.flatten()\nv = b.flatten()\nX = [u, v]",
         "patterns = $bits\npatterns = [np.array(p) for p in patterns]",
         "a = $a\nb = $b\nW = np.zeros((3, 12, 12))\nx = np.random.choice([-1, 1], n * n)",
+        "a = $a\nb = $b\nw = [[0] * n for _ in range(n)]",
         "net = Hopfield($bits)",
         "stored = $bits\ncue = $a\nnet.learn(cue)",
         "patterns = []\np = $a\npatterns.append(p)\np = $b\npatterns.append(p)",
@@ -140,6 +141,7 @@ def pasted(written):
         "x1 = $a and x2 = $b",
         "$$x^1 = $a^T$$ and\n$$x^2 = $b^T$$",
         "| Name | Bits | Rate |\n|--|--|--|\n| T | $a | 0.9 |\n| L | $b | 0.8 |",
+        "| T | $a |\n| L | $b |",
         "- **T:** `$a`\n- **L:** `$b`",
         "09:41:02,119 [INFO] stored $a\n09:41:02,120 [INFO] stored $b",
         "-$opposite",
@@ -225,6 +227,9 @@ def test_what_is_carried_out(pasted, code):
         ("X = new Inverted($bits);", 1, "Inverted"),
         ("patterns = train($bits)", 1, "train"),
         ("a = $a\nb = np.array([1] * 6 + [0] * 6)\nc = $b", 2, "* 6"),
+        ("a = $a\nb = $b\nc = [[1] * 6 + [0] * 6 for _ in range(2)]", 3, "* 6"),
+        ("a = flip_frame(T=$a, L=$b)", 1, "flip_frame"),
+        ("int p[2][12] = {$A, 1, 0};", 1, "p[2][12]"),
         ("a = [1, 0, 1]\nb = turn([1, 1, 0])\nc = [0, 1, 1]", 2, "turn"),
         ("a = np.array($a)\nb = 1 - np.array($b)\nb = 1 - 2 * b", 3, "1 - 2 * b"),
         ("x = np.array($a)\nx = 1 - x\ny = $b\ny = $b", 2, "1 - x"),
@@ -298,7 +303,8 @@ def test_a_script_s_cues_are_not_stored_with_its_patterns(pasted):
     assert (read.values.tolist(), read.names) == (SIGNS.tolist(), ("t", "l"))
     assert read.notes[-1].endswith("and not 'noisyT', 'test_l'")
     assert len(read_cues(file, (12,)).values) == 4
-    assert read_patterns(pasted("test1 = $a\ntest2 = $b")).values.tolist() == SIGNS.tolist()
+    for code in "test1 = $a\ntest2 = $b", "first = $a\nlatest = $b":
+        assert read_patterns(pasted(code)).values.tolist() == SIGNS.tolist()
 
 
 def test_with_a_size_a_transpose_is_carried_out(pasted):
