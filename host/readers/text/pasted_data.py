@@ -21,16 +21,16 @@ from ..numpy_files import LoadedArrays
 from ..reading import LABEL_KEYS, Array, Note, NothingToRead
 from .source_code import Source, number_in_code, parsed
 
-_MAX_VALUES = 2**25
-_BLANK = ast.Name("")
+_MAX_VALUES, _BLANK = 2**25, ast.Name("")
 # What libraries call a change of container or type, without capitals, digits, `_` or a first `as`.
 _CONVERSIONS = """array farray contiguousarray bytearray intarray uintarray floatarray atleast stack
     rowstack mat matrix csrmatrix sparse vector dataframe values numpy tonumpy fromnumpy list tolist
     tuple dict ordereddict deque bytes tensor inttensor floattensor longtensor converttotensor cuda
     cpu gpuarray constant variable parameter freeze to copy deepcopy clone type float single
-    double numeric int integer uint long bool logical strip split splitlines"""
+    double numeric int integer uint long bool logical strip split splitlines datasetrow"""
 _HARMLESS_OPTIONS = {"copy", "device", "requires_grad", "ndmin", "name", "index", "columns"}
-_STACKS = {"list", "rbind", "cbind", "vertcat", "asList", "of", "listOf", "arrayOf"}
+_BY_ROW = ["list", "dict", "rbind", "vertcat", "asList", "of"]  # these stack their arguments
+_BY_COLUMN = ["cbind", "data.frame", "tibble"]
 _OPERATIONS: dict[str, Callable[..., Any]] = dict(
     **dict(USub=np.negative, Add=np.add, Sub=np.subtract, Mult=np.multiply, Div=np.divide),
     **dict(Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal, Lt=np.less),
@@ -72,7 +72,7 @@ def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool)
 
 
 class _Program:
-    """Takes the statements in turn. A name that is given several literals keeps them all."""
+    """Takes the statements in turn. A name that is given several literals stores them all."""
 
     def __init__(self, source: Source, wanted: Sequence[str], may_turn: bool) -> None:
         self._literals, self._wanted, self._may_turn = source.literals, wanted, may_turn
@@ -171,7 +171,7 @@ class _Program:
         """Look inside dictionaries, lists of them, and a call that stores patterns."""
         key, verb = str(self._literals.get(key, key)), ast.unparse(getattr(node, "func", _BLANK))
         is_free = not (self._is_weights or key in self._wanted or key in self._known)
-        keeps = is_free and re.search(_STORES, verb)
+        saves = is_free and re.search(_STORES, verb)
         match node:
             case ast.Dict(names, items):
                 keys = [ast.unparse(name or _BLANK) for name in names]
@@ -179,10 +179,10 @@ class _Program:
                     self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
                     return self._assign(key, ast.List(items))
                 inside = list(zip(keys, items, strict=True))
-            case ast.Call(_, [], named) if keeps or verb in ("list", "dict", "rbind", "data.frame"):
+            case ast.Call(_, [], named) if saves or verb in _BY_ROW + _BY_COLUMN:
                 inside = [(str(field.arg), field.value) for field in named]
-            case ast.Call(_, [item, *_]) if keeps:
-                inside = [(verb, item)]
+            case ast.Call(_, [one, *_]) if saves or ("DataFrame" in verb and type(one) is ast.Dict):
+                inside = [(verb, one)]
             case _ if ast.Dict in map(type, items := getattr(node, "elts", [])):
                 inside = [("", item) for item in items]
             case _:
@@ -195,7 +195,7 @@ class _Program:
             self._keys[key], self._known[key] = map(list, zip(*new, strict=True))
 
     def _assign(self, key: str, node: ast.expr) -> None:
-        dotted = re.findall(r"[\w.]+", ast.unparse(node))  # a name in R may hold dots
+        dotted = re.findall(r"[\w.]+", code := ast.unparse(node))  # a name in R may hold dots
         words = [word if word in self._known else word.split(".")[0] for word in dotted]
         sources = [word for word in words if word in self._known or word in self._faults]
         is_made = bool(sources) and not self._is_added
@@ -213,7 +213,7 @@ class _Program:
         except InputError as error:
             used = [self._literals[word] for word in words if np.ndim(self._literals.get(word, 0))]
             size = sum(map(np.size, used))
-            if "(" in (code := ast.unparse(node)) and not re.search(r"__\d+ ?\*(?! \w+ for)", code):
+            if "(" in code and not re.search(r"__\d+ *\*(?! *\w+ for )", code):
                 size *= size > 2 + any(one.max() > 1 for one in used)  # or else sides or places
             is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
@@ -256,7 +256,7 @@ class _Program:
                 lead = ast.unparse(owner := getattr(function, "value", _BLANK))
                 if "__" in lead or self._owners(lead):  # the data, and no module
                     items = [owner, *items]
-                elif name in _STACKS and items[1:] and not (self._is_weights and name == "cbind"):
+                elif items[1:] and name in _BY_ROW + _BY_COLUMN * (not self._is_weights):
                     return self._stacked(items)
                 name = name if lead or name != "reshape" else ""  # MATLAB's fills by column
                 given = [*map(self._array, items[:1]), *map(self._option, items[1:])]
@@ -314,5 +314,5 @@ class _Program:
 
 def _expression(text: str) -> ast.expr:
     python = re.sub(_NO_COMMA, ",", text.rstrip(", ")).replace("\r", " ").replace("#", "!")
-    tree = parsed(re.sub(r"\.?'|\^T", ".T", python), "eval")
+    tree = parsed(re.sub(r"\.?'|\^T", ".T", python).replace("::", "."), "eval")
     return tree.body if isinstance(tree, ast.Expression) else ast.Name(text)
