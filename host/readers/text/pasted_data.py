@@ -31,7 +31,7 @@ _CONVERSIONS = """array farray contiguousarray bytearray intarray uintarray floa
 _HARMLESS_OPTIONS = {"copy", "device", "requires_grad", "ndmin", "name", "index", "columns"}
 _BY_ROW = ["list", "dict", "rbind", "vertcat", "asList", "of"]  # these stack their arguments
 _BY_COLUMN = ["cbind", "data.frame", "tibble"]
-_OPERATIONS: dict[str, Callable[..., Any]] = dict(
+_OPERATIONS: dict[str, Callable[..., Any]] = dict(  # `matrix` is R's, which fills by column
     **dict(USub=np.negative, Add=np.add, Sub=np.subtract, Mult=np.multiply, Div=np.divide),
     **dict(Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal, Lt=np.less),
     **dict(sign=np.sign, where=np.where, ifelse=np.where, len=len, side=np.size, vstack=np.vstack),
@@ -72,7 +72,7 @@ def read_source(text: str, wanted: Sequence[str], note: Note, *, may_turn: bool)
 
 
 class _Program:
-    """Takes the statements in turn. A name that is given several literals stores them all."""
+    """Takes the statements in turn. A name that is given several literals keeps them all."""
 
     def __init__(self, source: Source, wanted: Sequence[str], may_turn: bool) -> None:
         self._literals, self._wanted, self._may_turn = source.literals, wanted, may_turn
@@ -171,7 +171,7 @@ class _Program:
         """Look inside dictionaries, lists of them, and a call that stores patterns."""
         key, verb = str(self._literals.get(key, key)), ast.unparse(getattr(node, "func", _BLANK))
         is_free = not (self._is_weights or key in self._wanted or key in self._known)
-        saves = is_free and re.search(_STORES, verb)
+        saves = is_free and re.search(_STORES, verb)  # but two numbers are a network's sides
         match node:
             case ast.Dict(names, items):
                 keys = [ast.unparse(name or _BLANK) for name in names]
@@ -179,10 +179,10 @@ class _Program:
                     self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
                     return self._assign(key, ast.List(items))
                 inside = list(zip(keys, items, strict=True))
-            case ast.Call(_, [], named) if saves or verb in _BY_ROW + _BY_COLUMN:
+            case ast.Call(_, [], named) if verb in _BY_ROW + _BY_COLUMN:
                 inside = [(str(field.arg), field.value) for field in named]
             case ast.Call(_, [one, *_]) if saves or ("DataFrame" in verb and type(one) is ast.Dict):
-                inside = [(verb, one)]
+                inside = [(verb, one)] * (np.size(self._literals.get(ast.unparse(one), 0)) != 2)
             case _ if ast.Dict in map(type, items := getattr(node, "elts", [])):
                 inside = [("", item) for item in items]
             case _:

@@ -68,10 +68,10 @@ _SIGN = r"<-|\breturn\b(?! *[:=])|(?<![=!<>~])[-+*/%^&|:]?=(?![=>])|(?<!:):(?!:)
 _STRUCTURE = re.compile(rf"[\[\]{{}}();\n]|,(?= *\w+(\[\w*\])* *=)|{_SIGN}")
 _DATA_BRACE = re.compile(r"\{\s*([-+~\d_{}(]|\[(?![A-Z])|(?!public:|private:)\w+\s*([,}]|:[^:=]))")
 _NESTED_LIST = r"(?<![\w\])}\[({])[\[({](?:(?:\s*+[,;\[({]){,9}\s*+(?:__\d+|[\])}]))++(?<!\d)"
-# What shows that a line is code and not prose, with § for each of its lists.
-_BEFORE = r"([^-*•\w\s§.,:|`$=→>)]\s*|[-*]|[\w.] *\* +|[=!~]= +)§|^(for|if|while|return)\b|[\[\]({]"
+# What shows that a line is code or a slip and not prose, with § for each of its lists.
+_BEFORE = r"([^-*•\w\s§.,:|`$=→>)]\s*|[-*]|[\w.] *\* +|[=!~]=)§|^(for|if|while|return)\b|[\[\]({]"
 _AFTER = r"§(?! ?[.,:!?$`]*(\*\*)?(\s*$|\s+[\w§$]|\s*\|(?!\S)| ?->| - \D)|,)|§ (if|for|x?or|mod)\b"
-_ASSIGNED = r"^[^§=]*(=|<-)(?!>| *§(\$|\.$|, and| [a-z]| $)| ?\d+,? [a-z]{2})"
+_OTHER = r"^[^§=]*(=|<-)(?!>| *§(\$|\.$|, and| [a-z]| $)|\d+,? [a-z]{2})|(§|^)([ ,]*-?[01]\b){2}"
 
 
 def looks_like_source(start: str) -> bool:
@@ -188,7 +188,7 @@ def _in_prose(text: str) -> list[tuple[str, str, str]]:
     """Text that applies nothing to its lists gives them all, and a lone one has a label."""
     parts = re.split(rf"((?:{_NESTED_LIST}|__\d+)(?:\^T|\.?')?)", text.replace("\r", "").strip())
     outline = re.sub(r"(?<!§)(\([^()§]*\)|(?<!§ )\[\w*\])", "", "§".join(parts[::2]))
-    lists = [] if re.search(f"{_BEFORE}|{_AFTER}|{_ASSIGNED}", outline) else parts[1::2]
+    lists = [] if re.search(f"{_BEFORE}|{_AFTER}|{_OTHER}", outline) else parts[1::2]
     label = re.fullmatch(r"[^§]*§(?:[ \t,]|->|- )++(\w+)|[^\w§]*+([^§]*\w)[^\w§]*§[^§]*", outline)
     return [(label[1] or label[2] if label else "", ":", one) for one in lists]
 

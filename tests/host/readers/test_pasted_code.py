@@ -103,7 +103,7 @@ def pasted(written):
         f"patterns = $bits\nprint('{'-' * 40}')",
         f"a = $a\nb = $b\nrule = '{'#' * 40}'",
         "net = Hopfield(12)\nnet.add_pattern($a)\nnet.add_pattern($b)",
-        "net.add_pattern(name='T', grid=$T)\nnet.add_pattern(name='L', grid=$L)",
+        "a = $a\nb = $b\nnet = Hopfield((4, 3))\nother = Hopfield(shape=(4, 3))",
         "W = train_hopfield($bits, steps=20)",
         "d = OrderedDict([('T', $a), ('L', $b)])",
         "self.X = nn.Parameter(torch.tensor($bits).unsqueeze(1))",

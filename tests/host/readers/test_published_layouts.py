@@ -87,6 +87,8 @@ def test_a_size_that_fits_twice_or_never_is_refused(written, text, message):
         ("1,0,1,1 # a\n0,1,1,0 # b\n", "label joined to a bit"),
         ("[1, 0, 1]\n[1, 0]\n", "line 2, item 2 has 2 values, but item 1 has 3"),
         ("[1, 0, 1]\n[1, 0, 0]\n1, 1, 0\n", "line 3 has values outside"),
+        ("[1, 0, 1], 1, 0\n[1, 0, 0]\n", "line 1, item 2 has 1 values"),
+        ("1, 0, [1, 0, 1]\n[1, 0, 0]\n", "line 1 has values outside"),
         ("[[1, 0, 1],\n [1, 0, 0],\n [1, 1", "line 1 on is not closed"),
         ("[[1 0 ... 1 1]\n [0 1 ... 0 1]]", "print the array in full"),
         ("[[1, 0, 1], [1,, 0, 1]]", "line 1 holds ',,'"),
