@@ -37,7 +37,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = dict(  # `matrix` is R's, which fil
     **dict(sign=np.sign, where=np.where, ifelse=np.where, len=len, side=np.size, vstack=np.vstack),
     **dict(flatten=np.ravel, ravel=np.ravel, flat=np.concatenate, concatenate=np.concatenate),
     **dict(squeeze=np.ndarray.squeeze, unsqueeze=np.expand_dims, expand_dims=np.expand_dims),
-    **dict.fromkeys(["reshape", "view", "tensor2d"], np.ndarray.reshape),
+    **dict.fromkeys(["reshape", "view", "tensor2d"], np.ndarray.reshape),  # but not MATLAB's
     matrix=lambda data, nrow=-1, ncol=-1, byrow=0: np.reshape(data, (nrow, ncol), [*"FC"][byrow]),
 )
 _STORES = r"(?i)\b((train|fit|store|learn|memorize|hopfield|add(?=_?p))_?)+(patterns?|weights)?$"
@@ -258,8 +258,8 @@ class _Program:
                     items = [owner, *items]
                 elif items[1:] and name in _BY_ROW + _BY_COLUMN * (not self._is_weights):
                     return self._stacked(items)
-                name = name if lead or name != "reshape" else ""  # MATLAB's fills by column
                 given = [*map(self._array, items[:1]), *map(self._option, items[1:])]
+                name = name if np.ndim(given and given[0]) and (lead or name != "reshape") else ""
         keywords = {str(option.arg): self._option(option.value) for option in options}
         own = self._turned if name in ("T", "t", "transpose") else _OPERATIONS.get(name)
         for operation in partial(_converted, name), own:

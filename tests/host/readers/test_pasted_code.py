@@ -94,6 +94,7 @@ def pasted(written):
         "patterns = $bits\npatterns = [np.array(p) for p in patterns]",
         "a = $a\nb = $b\nW = np.zeros((3, 12, 12))\nx = np.random.choice([-1, 1], n * n)",
         "a = $a\nb = $b\nw = [[0]*n for _ in range(n)]",
+        "a = $a\nb = $b\nrows = np.vstack([u.reshape(1, -1), v.view(1, -1), w.flatten(1)])",
         "net = Hopfield($bits)",
         "stored = $bits\ncue = $a\nnet.learn(cue)",
         "patterns = []\np = $a\npatterns.append(p)\np = $b\npatterns.append(p)",
@@ -194,6 +195,7 @@ def pasted(written):
         "a = [$A];\nb = [$B];\ns = a;\ns([2 7]) = -s([2 7]);",
         # R
         "p <- matrix(NA, 2, 12)\np[1, ] <- c($A)\np[2, ] <- c($B)",
+        "p <- matrix(data = c($by_column), nrow = 2)",
         "p <- tibble(T = c($A), L = c($B))",
         "p <- data.frame(T = c($A), L = c($B))",
         "p = rbind(c($A), c($B))\nprint(sign(W %*% p[1, ]), 1)",
