@@ -62,6 +62,9 @@ def _pattern_keys(arrays: Arrays, shapes: dict[str, _Shape], request: Request) -
     if named := [key for key in request.wanted if key in shapes]:
         return named[:1]
     keys = [key for key in shapes if shapes[key] and arrays.header(key)[1].kind not in "SU"]
+    plain = [key for key in keys if not any(f"_{word}" in f"_{key.lower()}" for word in _CUE_WORDS)]
+    largest = max(plain + keys, key=lambda key: math.prod(shapes[key]), default="")
+    keys = plain if largest in plain and arrays.origin == "code" and not request.cues else keys
     if len({shapes[key] for key in keys}) > 1:
         keys = [key for key in keys if key not in (*_NAME_KEYS, *LABEL_KEYS)]
     tables = [key for key in keys if len(shapes[key]) > 1]
@@ -71,8 +74,7 @@ def _pattern_keys(arrays: Arrays, shapes: dict[str, _Shape], request: Request) -
         held = listed([repr(key) for key in shapes])
         remedy = "name the one to read 'patterns', or give them all one shape"
         raise InputError(f"it holds the arrays {held}; {remedy}")
-    plain = [key for key in keys if not any(f"_{word}" in f"_{key.lower()}" for word in _CUE_WORDS)]
-    return plain if plain and arrays.origin == "code" and not request.cues else keys
+    return keys
 
 
 def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:

@@ -22,8 +22,7 @@ _SPACERS = " \t,;"
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.e+-]*(?!\w)")
 _QUOTED_ROW = re.compile(r"""\s*(["'])([^"']{2,})\1[,;\s]*""")
 _END_OF_CODE = re.compile(r"""^\s*("{3}|'{3}|[\]})])[\]}),;\s]*$""")
-_SAMPLE_LINES = 100
-_MAX_BLOCK_LINES = 2048
+_SAMPLE_LINES, _MAX_BLOCK_LINES = 100, 2048
 _PART_THEM = "leave a blank line between drawings"
 
 _Block = list[tuple[int, str]]

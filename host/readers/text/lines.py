@@ -10,8 +10,7 @@ from ternfield.support.errors import InputError
 
 from ..reading import Note
 
-_MAX_LINE = 100_000
-_MAX_WHOLE_TEXT = 2**26
+_MAX_LINE, _MAX_WHOLE_TEXT = 100_000, 2**26
 _SAMPLE_BYTES = 2**20
 # What editors put in unasked: special spaces and invisible marks.
 _PLAIN = str.maketrans("\u00a0\u2009\u202f\u3000", " " * 4, "\ufeff\u200b\u200e\u200f\u2060")

@@ -176,7 +176,7 @@ class Source:
     def _is_wrapped(self, match: re.Match[str], rows: list[list[str]]) -> bool:
         """Whether the lines are one row that NumPy has printed, and not MATLAB's rows."""
         before = match.string[max(match.start() - 20, 0) : match.start()]
-        if ";" in match[0] or before.rstrip().endswith("="):
+        if ";" in match[0] or re.search(r"=(\s*|.*\()\Z", before):
             return False
         is_full, is_nested = match[0].find("\n") in _NUMPY_WRAP, re.search(r"(\[|\]\n+ +)$", before)
         if is_full and len(rows[0]) == len(rows[-1]) and not is_nested:

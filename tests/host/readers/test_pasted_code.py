@@ -95,6 +95,11 @@ def pasted(written):
         "a = $a\nb = $b\nW = np.zeros((3, 12, 12))\nx = np.random.choice([-1, 1], n * n)",
         "a = $a\nb = $b\nw = [[0]*n for _ in range(n)]",
         "a = $a\nb = $b\nrows = np.vstack([u.reshape(1, -1), v.view(1, -1), w.flatten(1)])",
+        "test1 = $a\ntest2 = $b",
+        "first = $a\nlatest = $b",
+        "test_set = $bits\nlabels = [3, 4]",
+        "target = $bits\ntest = $a",
+        "t = $T\nl = $L\nX = [t, l]\nnoisy = $T",
         "net = Hopfield($bits)",
         "stored = $bits\ncue = $a\nnet.learn(cue)",
         "patterns = []\np = $a\npatterns.append(p)\np = $b\npatterns.append(p)",
@@ -310,8 +315,6 @@ def test_a_script_s_cues_are_not_stored_with_its_patterns(pasted):
     assert (read.values.tolist(), read.names) == (SIGNS.tolist(), ("t", "l"))
     assert read.notes[-1].endswith("and not 'noisyT', 'test_l'")
     assert len(read_cues(file, (12,)).values) == 4
-    for code in "test1 = $a\ntest2 = $b", "first = $a\nlatest = $b":
-        assert read_patterns(pasted(code)).values.tolist() == SIGNS.tolist()
 
 
 def test_with_a_size_a_transpose_is_carried_out(pasted):
@@ -428,6 +431,13 @@ def test_lines_in_brackets_are_rows_unless_numpy_would_have_wrapped_them(written
     read = read_patterns(written(str(signs.ravel())))
     assert read.values.tolist() == [signs.ravel().tolist()]
     assert any("NumPy wrapped" in note for note in read.notes) == (width % 6 == 0)
+
+
+def test_full_lines_in_a_call_are_rows(written):
+    signs = np.resize(SIGNS, (2, 24))
+    rows = "\n".join("".join(f"{bit:3}" for bit in row) for row in signs)
+    assert read_patterns(written(f"x = int8([{rows}]);")).values.tolist() == signs.tolist()
+    assert read_patterns(written(f"Tensor({signs.ravel()})")).values.shape == (1, 48)
 
 
 @pytest.mark.parametrize("name", ["cues", "cue"])
