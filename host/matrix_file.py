@@ -68,7 +68,7 @@ def _from_text(text: Text, suffix: str, note: Note) -> NDArray[np.float64]:
         return words
     rows: list[Row] = []
     cells = 0
-    for row in split_rows(text.lines(), note):
+    for row in split_rows(text.lines(), note, wide=True):
         rows.append(row)
         cells += row.filled
         if (len(rows) == _MAX_ROWS and row.filled > 1) or cells > _MAX_ROWS**2:

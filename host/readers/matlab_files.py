@@ -12,7 +12,7 @@ import numpy as np
 
 from ternfield.support.errors import InputError
 
-from .numpy_files import LoadedArrays, reporting_damage
+from .numpy_files import MAX_ARRAYS, LoadedArrays, reporting_damage
 from .opening import MAX_FILE_BYTES, TOO_LARGE
 from .reading import Array
 
@@ -64,6 +64,8 @@ def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
             yield from _plain_arrays(f"{name}.{field}", array[field])
     elif all(np.isscalar(cell) or cell is None for cell in array.flat):
         yield name, np.array([str(cell) for cell in array.flat])
+    elif array.size > MAX_ARRAYS:
+        raise InputError(f"it has {array.size:,} cells; the limit is {MAX_ARRAYS:,} arrays")
     else:
         for at, cell in np.ndenumerate(array):
             place = ",".join(str(index + 1) for index in at)

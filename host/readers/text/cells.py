@@ -36,10 +36,10 @@ class Row(NamedTuple):
         return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1].strip()), 0)
 
 
-def split_rows(lines: Iterator[str], note: Note) -> Iterator[Row]:
+def split_rows(lines: Iterator[str], note: Note, *, wide: bool = False) -> Iterator[Row]:
     """The rows that hold anything but a comment."""
     comments = []
-    for row in all_rows(lines):
+    for row in all_rows(lines, wide=wide):
         if row.is_comment:
             comments.append(row.line)
         elif row.filled:
@@ -74,7 +74,10 @@ def all_rows(lines: Iterator[str], *, wide: bool = False) -> Iterator[Row]:
             if line in comments:
                 row = Row(line, comments.pop(line).split(), separator, is_comment=True)
             elif len(cells) > _MAX_COLUMNS and not wide:
-                del cells[max(row.filled, _MAX_COLUMNS) :]  # a spreadsheet's empty columns
+                if row.filled > _MAX_COLUMNS:
+                    limit = f"without --size or --columns the limit is {MAX_NEURONS}"
+                    raise InputError(f"line {line} has {row.filled} values; {limit}")
+                del cells[_MAX_COLUMNS:]
             yield row
             line = reader.line_num + 1
     except csv.Error:

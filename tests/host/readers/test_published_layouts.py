@@ -229,3 +229,16 @@ def test_a_matlab_file_that_is_cut_off_or_unpacks_too_far_is_refused(written):
 def test_the_limits_hold_in_every_form(written, text, size, message):
     with pytest.raises(InputError, match=message):
         read_patterns(written(text), size)
+
+
+def test_too_many_cells_are_refused_before_they_are_walked(tmp_path):
+    cells = np.empty(10_001, object)
+    cells.fill(np.array([1, 0, 1]))
+    savemat(tmp_path / "cells.mat", {"c": cells})
+    with pytest.raises(InputError, match="10,001 cells; the limit is 10,000"):
+        read_patterns(tmp_path / "cells.mat")
+
+
+def test_too_wide_a_table_is_refused_at_its_first_row(written):
+    with pytest.raises(InputError, match="line 1 has 2000 values; without --size or --columns"):
+        read_patterns(written((",".join("01" * 1000) + "\n") * 3))
