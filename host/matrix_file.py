@@ -17,7 +17,7 @@ from ternfield.support.text import listed, numbered, printable
 from .readers.formats import arrays_in
 from .readers.numpy_files import Arrays
 from .readers.opening import opened
-from .readers.reading import Note, ignore
+from .readers.reading import Note, Request, ignore
 from .readers.text.cells import Row, counts_up, number, split_rows
 from .readers.text.lines import Text
 from .readers.text.memory_words import read_weight_words
@@ -52,7 +52,7 @@ def read_matrix(path: StrPath, note: Note = ignore) -> NDArray[np.float64]:
 
 
 def _read_file(file: IO[bytes], suffix: str, note: Note) -> NDArray[np.float64]:
-    if arrays := arrays_in(file, suffix):
+    if arrays := arrays_in(file, suffix, Request(cues=False, shape=(), note=note)):
         return _from_arrays(arrays, note)
     with Text(file, ignore) as text:  # its one note is about names, and none are kept
         return _from_text(text, suffix, note)

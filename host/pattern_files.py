@@ -22,10 +22,9 @@ from .readers.arrays import read_arrays
 from .readers.columns import refuse_columns
 from .readers.folders import read_folder
 from .readers.formats import arrays_in, is_image
-from .readers.idx_files import IdxFile
 from .readers.numpy_files import Arrays
 from .readers.opening import opened
-from .readers.reading import MAX_CUES, Found, NothingToRead, Request, describe, ignore
+from .readers.reading import Found, NothingToRead, Request, describe, ignore
 from .readers.text.drawings import drawn_alphabet, read_drawings
 from .readers.text.lines import Text
 from .readers.text.memory_words import picture_radix, read_picture_words
@@ -195,10 +194,10 @@ class _Collection:
         said: list[str] = []
         request = replace(self._request, note=said.append, in_folder=in_folder, already=self._count)
         with opened(path) as file:
-            arrays = arrays_in(file, path.suffix.lower())
-            if isinstance(arrays, IdxFile):
-                if len(arrays.shape) == 1:
-                    self._idx_labels.append((path, _idx_labels(arrays)))
+            arrays = arrays_in(file, path.suffix.lower(), request)
+            if arrays and arrays.origin == "idx":
+                if arrays.read("").ndim == 1:
+                    self._idx_labels.append((path, [*map(str, arrays.read("").tolist())]))
                     return
                 self._idx_pictures.append(len(self._parts))
             found = _read_file(file, path.suffix.lower(), arrays, request)
@@ -256,12 +255,6 @@ class _Collection:
         return tuple(used)
 
 
-def _idx_labels(file: IdxFile) -> list[str]:
-    if file.shape[0] > MAX_CUES:
-        raise InputError(f"this is past the limit of {MAX_CUES:,} labels")
-    return list(map(str, file.read("").tolist()))
-
-
 def _labels_beside(pictures: Path) -> Path | None:
     """By MNIST's names: train-labels-idx1-ubyte for train-images-idx3-ubyte."""
     name = pictures.name.replace("images", "labels").replace("idx3", "idx1").removesuffix(".gz")
@@ -270,8 +263,8 @@ def _labels_beside(pictures: Path) -> Path | None:
 
 
 def _read_file(file: IO[bytes], suffix: str, arrays: Arrays | None, request: Request) -> Found:
-    if isinstance(arrays, IdxFile) and len(arrays.shape) == 3:
-        return read_arrays(arrays.as_images(request), replace(request, packed="no"))
+    if arrays and arrays.origin == "idx" and arrays.read("").ndim == 3:
+        return read_arrays(arrays, replace(request, packed="no"))
     if arrays:
         found = read_arrays(arrays, request)
     elif is_image(file, suffix):

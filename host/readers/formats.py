@@ -6,9 +6,10 @@ from typing import IO
 from ternfield.support.errors import InputError
 
 from .folders import ARRAY_SUFFIXES, IMAGE_SUFFIXES
-from .idx_files import open_idx
+from .idx_files import read_idx
 from .matlab_files import read_matlab
-from .numpy_files import Arrays
+from .numpy_files import Arrays, LoadedArrays
+from .reading import Request
 
 _IMAGE_START = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|P[1-6]\r?\n[#0-9]", re.S)
 XBM = re.compile(rb"_width\s+(\d+)[^#]+#define\s+\S*_height\s+(\d+)[^{]*_bits\[[^{]*\{")
@@ -38,13 +39,13 @@ _NOT_READ = {
 }
 
 
-def arrays_in(file: IO[bytes], suffix: str) -> Arrays | None:
+def arrays_in(file: IO[bytes], suffix: str, request: Request) -> Arrays | None:
     """The arrays of a NumPy, IDX or MATLAB file, or None for a picture or text."""
     start = _start(file)
     if suffix in ARRAY_SUFFIXES or re.match(rb"\x93NUMPY|\x80[\x02-\x05](?!\x8a)", start):
         return Arrays(file)  # which refuses a pickle by name; PyTorch's are named below
-    if idx := open_idx(file):
-        return idx
+    if (values := read_idx(file, request)) is not None:
+        return LoadedArrays({"": values}, "idx")
     refuse_known_format(file)
     # MATLAB's version 4 has no signature, and Octave also gives the name `.mat` to plain text.
     is_first_kind = suffix == ".mat" and b"\0\0\0" in start[:20]

@@ -16,7 +16,7 @@ from .opening import MAX_FILE_BYTES
 from .reading import Array
 
 MAX_ARRAYS = 10_000
-Origin = Literal["numpy", "matlab", "code"]
+Origin = Literal["numpy", "idx", "matlab", "code"]
 
 
 class Arrays:

@@ -63,6 +63,7 @@ def test_a_file_that_is_cut_off_or_too_long_is_refused(written, pack):
     [
         (header(2**31, 28, 28), None, "limit of 65,536 patterns"),
         (header(300_000, 784), 28, "limit of 65,536 patterns"),
+        (header(2**16, 2**12), 28, "2 to 1024 bits"),
         (header(1, 2**16, 2**16), None, "2 to 1024 bits"),
         (header(1, 2**14, 2**14), 8, "limit of 64,000,000 pixels"),
         (header(2**10, 2**10, 2**10), 8, "limit of 256 MiB"),
@@ -70,7 +71,7 @@ def test_a_file_that_is_cut_off_or_too_long_is_refused(written, pack):
         (header(1, 8, 8), None, "damaged"),
         (b"", None, "a gzip file"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_small_file_that_unpacks_to_a_huge_one_is_not_unpacked(written, start, size, message):
     """It ends in rubbish, so unpacking all 4 GiB would give another message."""
