@@ -1,10 +1,9 @@
 """Patterns and cues from named arrays: those of NumPy and MATLAB files, and pasted ones."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -89,13 +88,7 @@ def _patterns(arrays: Arrays, keys: list[str], request: Request) -> Found:
     from_matlab = arrays.origin == "matlab" and len(keys) == 1
     arrangement = arrange_array(shape, request, from_matlab=from_matlab)
     values, labels = pick_columns(_numbers(arrays, keys, request), request)
-
-    def place(index: int) -> str:
-        at = [int(side) for side in np.unravel_index(index, shape)]
-        if request.columns:
-            at[-1] = request.columns[at[-1]]
-        return _place(keys[at.pop(0)] if len(keys) > 1 else keys[0], at)
-
+    place = partial(_place, keys, shape, request.columns)
     bits = arrangement.apply(to_bits(values, request, place, signed=values.dtype.kind in "if"))
     note_one_hot_columns(bits, request)
     if arrangement.counted_last or len(bits) != (shape[0] if len(shape) > 1 else 1):
@@ -123,9 +116,9 @@ def _numbers(arrays: Arrays, keys: list[str], request: Request) -> Array:
         if array.dtype.kind not in "biufO":
             raise InputError(f"{key or 'the array'} must hold real numbers, not {array.dtype}")
         if arrays.origin != "code" and np.isnan(array).any():
-            at = np.unravel_index(np.isnan(array).argmax(), array.shape)
+            where = _place([key], array.shape, (), int(np.isnan(array).argmax()))
             hint = "; an unknown bit is 0 among -1 and 1, or '?' in text" if request.cues else ""
-            raise InputError(f"{_place(key, at)} is nan; {NOT_BITS}{hint}")
+            raise InputError(f"{where} is nan; {NOT_BITS}{hint}")
     return np.stack(parts) if len(keys) > 1 else parts[0]
 
 
@@ -143,5 +136,7 @@ def _one_each(arrays: Arrays, keys: list[str], count: int) -> tuple[str | None, 
     return None, []
 
 
-def _place(key: str, at: Sequence[Any]) -> str:
-    return f"{printable(key) or 'element '}{[int(side) for side in at]}"
+def _place(keys: list[str], shape: _Shape, columns: tuple[int, ...], index: int) -> str:
+    at = [int(side) for side in np.unravel_index(index, shape)]
+    key = keys[at.pop(0)] if len(keys) > 1 else keys[0]
+    return f"{printable(key) or 'element '}{[*at[:-1], columns[at[-1]]] if columns else at}"

@@ -9,8 +9,7 @@ import numpy as np
 
 from ternfield.support.errors import InputError
 
-from .numpy_files import reporting_damage
-from .opening import MAX_FILE_BYTES, MAX_PIXELS, TOO_LARGE, TOO_MANY_PIXELS
+from .opening import MAX_FILE_BYTES, MAX_PIXELS, TOO_LARGE, TOO_MANY_PIXELS, reporting_damage
 from .reading import MAX_CUES, Array, Request, describe
 
 _TYPES = {8: "u1", 9: "i1", 11: ">i2", 12: ">i4", 13: ">f4", 14: ">f8"}

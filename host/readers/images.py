@@ -15,8 +15,7 @@ from ternfield.support.errors import InputError
 from .arrangement import arrange_tiles
 from .binarise import is_dark
 from .formats import XBM
-from .numpy_files import reporting_damage
-from .opening import MAX_PIXELS, TOO_MANY_PIXELS
+from .opening import MAX_PIXELS, TOO_MANY_PIXELS, reporting_damage
 from .reading import Array, Found, Mask, NothingToRead, Request, describe, ignore
 from .text.pasted_data import read_source
 

@@ -1,6 +1,5 @@
 """The variables of a MATLAB `.mat` file, up to version 7."""
 
-import io
 import math
 import struct
 import warnings
@@ -12,8 +11,8 @@ import numpy as np
 
 from ternfield.support.errors import InputError
 
-from .numpy_files import MAX_ARRAYS, LoadedArrays, reporting_damage
-from .opening import MAX_FILE_BYTES, TOO_LARGE
+from .numpy_files import MAX_ARRAYS, LoadedArrays
+from .opening import MAX_FILE_BYTES, TOO_LARGE, reporting_damage
 from .reading import Array
 
 _HEADER_BYTES = 128
@@ -25,28 +24,23 @@ def read_matlab(file: IO[bytes]) -> LoadedArrays:
     from scipy.io import matlab  # slow to import
 
     with reporting_damage(), warnings.catch_warnings(action="ignore"):
-        if _unpacked_size(file) > MAX_FILE_BYTES:
+        if _unpacked_size(file.read()) > MAX_FILE_BYTES:
             raise InputError(TOO_LARGE)
         variables = matlab.loadmat(file, squeeze_me=True)
         named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
         return LoadedArrays(dict(pair for item in named for pair in _plain_arrays(*item)), "matlab")
 
 
-def _unpacked_size(file: IO[bytes]) -> int:
+def _unpacked_size(content: bytes) -> int:
     """From the tag of each variable, because SciPy would unpack any amount."""
-    header, end = file.read(_HEADER_BYTES), file.seek(0, io.SEEK_END)
-    if not header.startswith(b"MATLAB"):
-        return end
-    tag = struct.Struct("<II" if header.endswith(b"IM") else ">II")
-    at, total = _HEADER_BYTES, 0
-    while at < end:
-        file.seek(at)
-        kind, size = tag.unpack(file.read(tag.size))
-        at += tag.size + size
-        if not size or at > end:
+    tag = struct.Struct("<II" if content[:_HEADER_BYTES].endswith(b"IM") else ">II")
+    end, total = _HEADER_BYTES, 0
+    while content.startswith(b"MATLAB") and end < len(content):  # version 4 packs nothing
+        (kind, size), start = tag.unpack_from(content, end), end + tag.size
+        if not size or (end := start + size) > len(content):
             raise EOFError
         if kind == _COMPRESSED:
-            _, size = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))
+            _, size = tag.unpack(zlib.decompressobj().decompress(content[start:end], tag.size))
         total += size
     return total
 

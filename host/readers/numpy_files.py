@@ -2,8 +2,6 @@
 
 import math
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO, Any, Literal
 
 import numpy as np
@@ -12,7 +10,7 @@ from numpy.lib import format as npy
 from ternfield.support.errors import InputError
 from ternfield.support.text import printable
 
-from .opening import MAX_FILE_BYTES
+from .opening import MAX_FILE_BYTES, reporting_damage
 from .reading import Array
 
 MAX_ARRAYS = 10_000
@@ -40,7 +38,8 @@ class Arrays:
             raise InputError("this is not a NumPy file (.npy or .npz)")
 
     def header(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
-        with self._open(name) as stream:
+        with reporting_damage():
+            stream = self._open(name)
             is_first_version = npy.read_magic(stream) == (1, 0)
             parse = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
             shape, _, dtype = parse(stream)
@@ -56,14 +55,12 @@ class Arrays:
         if math.prod(shape) * max(dtype.itemsize, 1) > max_bytes:
             fault = f"{dtype} of shape {shape} is past the limit of {max_bytes / 2**20:g} MiB"
             raise InputError(f"{printable(name) or 'the array'} is too large: {fault}")
-        with self._open(name) as stream:
-            return npy.read_array(stream, allow_pickle=False)
-
-    @contextmanager
-    def _open(self, name: str) -> Iterator[IO[bytes]]:
-        self._file.seek(0)
         with reporting_damage():
-            yield self._archive.open(f"{name}.npy") if self._archive else self._file
+            return npy.read_array(self._open(name), allow_pickle=False)
+
+    def _open(self, name: str) -> IO[bytes]:
+        self._file.seek(0)
+        return self._archive.open(f"{name}.npy") if self._archive else self._file
 
 
 class LoadedArrays(Arrays):
@@ -84,14 +81,3 @@ def _counted(names: list[str]) -> list[str]:
     if not 1 <= len(names) <= MAX_ARRAYS:
         raise InputError(f"it must hold 1 to {MAX_ARRAYS:,} arrays, not {len(names)}")
     return names
-
-
-@contextmanager
-def reporting_damage(what: str = "file") -> Iterator[None]:
-    """Libraries raise nearly any error on a broken file; this makes one plain error of them."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"the {what} is cut off or damaged") from error

@@ -34,3 +34,14 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
         raise
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}") from error
+
+
+@contextmanager
+def reporting_damage(what: str = "file") -> Iterator[None]:
+    """Libraries raise nearly any error on a broken file; this makes one plain error of them."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the {what} is cut off or damaged") from error

@@ -5,10 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import islice, tee
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ternfield.golden.network import MAX_NEURONS
 from ternfield.support.errors import InputError
@@ -66,8 +66,7 @@ def all_rows(lines: Iterator[str], *, wide: bool = False) -> Iterator[Row]:
     sample = list(islice(filter(str.strip, ahead), _SAMPLE_LINES))
     del ahead  # or else every line would be kept for it
     separator = max(_SEPARATORS, key=lambda separator: _count_numbers(sample, separator))
-    tidied, line = _tidied(rest, separator), 1
-    reader = csv.reader(tidied, delimiter=separator, skipinitialspace=True, strict=True)
+    reader, line = _csv_reader(rest, separator, strict=True), 1
     try:
         for cells in reader:
             row = Row(line, cells, separator)
@@ -101,16 +100,15 @@ def counts_up(cells: Sequence[str]) -> bool:
     return bool(values) and any(values == list(range(at, at + len(values))) for at in (0, 1))
 
 
-def _tidied(lines: Iterable[str], separator: str) -> Iterator[str]:
+def _csv_reader(lines: Iterable[str], separator: str, *, strict: bool) -> Any:
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
-    for line in lines:
-        if separator != ";" and ";" in line:  # MATLAB ends a row with one
-            line = _ROW_END.sub("", line)
-        yield " ".join(line.split()) if separator == " " else padding.sub('"', line)
+    if separator != ";":  # MATLAB ends a row with one
+        lines = (_ROW_END.sub("", line) if ";" in line else line for line in lines)
+    tidy = (" ".join(one.split()) if separator == " " else padding.sub('"', one) for one in lines)
+    return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _count_numbers(lines: list[str], separator: str) -> int:
-    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
-    rows = (next(split([line]), []) for line in _tidied(lines, separator))
+    rows = (row for line in lines for row in _csv_reader([line], separator, strict=False))
     cells = (cell for row in rows for cell in row[:_MAX_COLUMNS])
     return sum(cell == "?" or number(cell) is not None for cell in cells)

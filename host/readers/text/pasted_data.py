@@ -6,6 +6,7 @@ becomes that array's fault, which is raised unless another array is the one to r
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial, reduce
@@ -19,7 +20,7 @@ from ternfield.support.text import numbered, printable
 from ..arrangement import is_picture_like
 from ..numpy_files import LoadedArrays
 from ..reading import LABEL_KEYS, Array, Note, NothingToRead
-from .source_code import Source, number_in_code, parsed
+from .source_code import Source, number_in_code, parsed, statements
 
 _MAX_VALUES, _BLANK = 2**25, ast.Name("")
 # What libraries call a change of container or type, without capitals, digits, `_` or a first `as`.
@@ -30,24 +31,27 @@ _CONVERSIONS = """array farray contiguousarray bytearray intarray uintarray floa
     double numeric int integer uint long bool logical strip split splitlines datasetrow"""
 _HARMLESS_OPTIONS = {"copy", "device", "requires_grad", "ndmin", "name", "index", "columns"}
 _BY_ROW = ["list", "dict", "rbind", "vertcat", "asList", "of"]  # these stack their arguments
-_BY_COLUMN = ["cbind", "data.frame", "tibble"]
-_OPERATIONS: dict[str, Callable[..., Any]] = dict(  # `matrix` is R's, which fills by column
+_OPERATIONS: dict[str, Callable[..., Any]] = dict(
     **dict(USub=np.negative, Add=np.add, Sub=np.subtract, Mult=np.multiply, Div=np.divide),
     **dict(Eq=np.equal, NotEq=np.not_equal, Gt=np.greater, GtE=np.greater_equal, Lt=np.less),
     **dict(sign=np.sign, where=np.where, ifelse=np.where, len=len, side=np.size, vstack=np.vstack),
     **dict(flatten=np.ravel, ravel=np.ravel, flat=np.concatenate, concatenate=np.concatenate),
     **dict(squeeze=np.ndarray.squeeze, unsqueeze=np.expand_dims, expand_dims=np.expand_dims),
-    **dict.fromkeys(["reshape", "view", "tensor2d"], np.ndarray.reshape),  # but not MATLAB's
-    matrix=lambda data, nrow=-1, ncol=-1, byrow=0: np.reshape(data, (nrow, ncol), [*"FC"][byrow]),
+    **dict.fromkeys(["reshape", "view", "tensor2d"], np.ndarray.reshape),
+    matrix=lambda data, nrow=-1, ncol=-1, byrow=0: (  # R's, which reads and fills by column
+        np.ravel(data, "F").reshape(nrow, ncol, order="C" if float(byrow) else "F")
+    ),
 )
 _STORES = r"(?i)\b((train|fit|store|learn|memorize|hopfield|add(?=_?p))_?)+(patterns?|weights)?$"
 _ROW_INDEX = r"[\[({](:?, ?)*\s*([\w'+]+)(, ?:?)*[\])}]"
+_LOOP_OVER_ROWS = r"\bfor (\w+) in ([\[(][\s\d_,\[\]()]++);?:"
 _NO_COMMA = r"(?<=[\w\])}'])\s+(?=[\w\[({])|;"
 _ADDITION = r"([\w.]+)(?:\.(?:append|push\w*|add)\((.*)\)|(?:\.extend\(| \+=)\s*\[(?!\w+;)(.*))"
 _VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
-_CHANGING_CALL = r".*\b(?:(?:shuffle|fill_diagonal|put|place|diag|dim)\(|out=)\s*|del "
-_CHANGING_METHOD = r"append|clear|extend|fill|insert|pop|remove|resize|reverse|sort|\w+_"
-_IN_PLACE = rf"(?:{_CHANGING_CALL})([\w.]+)|([\w.]+)(?:\[.*\])?\.(?:{_CHANGING_METHOD})\("
+_CHANGES = "shuffle|reverse|sort|swap|put|putmask|copyto|place|fill_diagonal|mem(?:set|cpy|move)"
+_BY_CALL = rf"(?:^(?:[^=<]*\b(?:{_CHANGES}|diag|dim)!?\(|del )|\bout=)[\s&]*([\w.]+)"
+_METHODS = r"append|clear|erase|extend|fill|insert|pop|pop_back|remove|resize|shift|splice|update"
+_BY_METHOD = rf"(?<![\w.])([\w.]+)(?:\[[^\[\]]*\])*+\.(?:{_CHANGES}|{_METHODS}|\w+_)\("
 
 
 def _converted(name: str, values: Array, /, dtype: str = "", **options: Any) -> Array | None:
@@ -77,6 +81,8 @@ class _Program:
     def __init__(self, source: Source, wanted: Sequence[str], may_turn: bool) -> None:
         self._literals, self._wanted, self._may_turn = source.literals, wanted, may_turn
         self._is_weights = "weights" in wanted
+        self._stacks = _BY_ROW if self._is_weights else [*_BY_ROW, "cbind", "data.frame", "tibble"]
+        self._mentions = Counter(re.findall(r"\w+", source.code))
         self._skipped: list[int] = []  # the lines of those statements that use data, or else 0
         self._known: dict[str, list[Array]] = {}
         self._found: list[tuple[str, Array]] = []  # what may be read, in the file's order
@@ -85,8 +91,9 @@ class _Program:
         self._views: dict[str, set[str]] = {}  # the arrays whose values a name shares
         self._is_list: dict[str, bool] = {}
         self._keys: dict[str, list[str]] = {}  # each list's pattern names; "" has the last pick's
-        for statement in source.statements():
-            self._read(*statement)
+        for code in source.code, re.sub(_LOOP_OVER_ROWS, r"\1 = \2;", source.code):
+            for statement in [] if self._found else statements(code):  # a loop is the last resort
+                self._read(*statement)
 
     def arrays(self, note: Note) -> dict[str, Array]:
         """A fault is beside the point if another array has a wanted name, or is the largest."""
@@ -128,8 +135,9 @@ class _Program:
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
         is_swap = "," in head and self._known.keys() & words & self._owners(text)
         added, changed = re.fullmatch(_ADDITION, self._code, re.S | re.I), set[str]()
+        in_place = [name for how in (_BY_CALL, _BY_METHOD) for name in re.findall(how, self._code)]
         self._is_added = bool(added and self._is_list.get(added[1], True))
-        if loop := re.fullmatch(r"for ([\w, ()]+?) in (?!range)(.+)", text):
+        if loop := re.fullmatch(r"for ([\w, ()]+?) (?:in|of) (?!range)(.+)", text):
             self._views |= {name: self._owners(loop[2]) for name in re.findall(r"\w+", loop[1])}
         elif mask := re.fullmatch(rf"[\[(]{re.escape(key)} *([=<>].*)[\])]", index):
             for name in self._changed(key, index):
@@ -139,8 +147,8 @@ class _Program:
             self._views.setdefault(added[1], set()).update(self._owners(ast.unparse(items)))
             for item in items.elts if isinstance(items, ast.List) else [items]:
                 self._define(added[1], item)
-        elif in_place := re.match(_IN_PLACE, target or text):
-            changed, text = self._changed(in_place[1] or in_place[2], index), ""
+        elif changed := changed.union(*(self._changed(name, index) for name in in_place)):
+            text = ""
         elif is_swap or (is_rival if is_whole else not is_next_row and (row or self._owners(head))):
             changed = self._changed(head, index) or {key}
         else:
@@ -163,7 +171,7 @@ class _Program:
 
     def _changed(self, target: str, index: str) -> set[str]:
         """The arrays that a change in place reaches. With MATLAB's round index, it is only one."""
-        if index.startswith("(") or not (owners := self._owners(target)):
+        if (index.startswith("(") and "." not in target) or not (owners := self._owners(target)):
             return self._known.keys() & {target.strip()}
         return owners | {name for name in self._known if owners & self._views.get(name, set())}
 
@@ -171,40 +179,50 @@ class _Program:
         """Look inside dictionaries, lists of them, and a call that stores patterns."""
         key, verb = str(self._literals.get(key, key)), ast.unparse(getattr(node, "func", _BLANK))
         is_free = not (self._is_weights or key in self._wanted or key in self._known)
-        saves = is_free and re.search(_STORES, verb)  # but two numbers are a network's sides
         match node:
             case ast.Dict(names, items):
                 keys = [ast.unparse(name or _BLANK) for name in names]
-                if key in self._wanted and items[1:] and np.ndim(self._option(ast.List(items))) > 1:
-                    self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
-                    return self._assign(key, ast.List(items))
-                inside = list(zip(keys, items, strict=True))
-            case ast.Call(_, [], named) if verb in _BY_ROW + _BY_COLUMN:
-                inside = [(str(field.arg), field.value) for field in named]
-            case ast.Call(_, [one, *_]) if saves or ("DataFrame" in verb and type(one) is ast.Dict):
-                inside = [(verb, one)] * (np.size(self._literals.get(ast.unparse(one), 0)) != 2)
+            case ast.Call(_, [], named) if verb in self._stacks:
+                keys, items = [str(one.arg) for one in named], [one.value for one in named]
+            case ast.Call(_, [ast.Dict() as columns, *_]) if "DataFrame" in verb:
+                return self._define(verb, columns)
+            case ast.Call(_, given, named) if is_free and re.search(_STORES, verb):
+                return self._store(verb, given, named)
             case _ if ast.Dict in map(type, items := getattr(node, "elts", [])):
-                inside = [("", item) for item in items]
+                keys = [""] * len(items)
             case _:
                 return self._assign(key + "s" * (key in ("name", "label")), node)
+        if key in self._wanted and items[1:] and np.ndim(self._option(ast.List(items))) > 1:
+            self._keys[key] = [str(self._literals.get(name, name)) for name in keys]
+            return self._assign(key, ast.List(items))
         start = len(self._found)
-        for name, item in inside:
+        for name, item in zip(keys, items, strict=True):
             self._define(name, item)
         new = self._found[start:]  # if each item is a pattern, later code may use them as a whole
-        if is_free and key and len(new) == len(inside) > 1 == len({one.shape for _, one in new}):
+        if is_free and key and len(new) == len(items) > 1 == len({one.shape for _, one in new}):
             self._keys[key], self._known[key] = map(list, zip(*new, strict=True))
+
+    def _store(self, verb: str, given: list[ast.expr], named: list[ast.keyword]) -> None:
+        """The patterns are the first list among the arguments, or a named one."""
+        lists = [one for one in given if re.search(r"__\d|\[", ast.unparse(one))] or given
+        for field in [*(ast.keyword(verb, one) for one in lists[:1]), *named]:
+            is_sides = np.size(self._literals.get(code := ast.unparse(field.value), 0)) == 2
+            if (field.arg == verb or "__" in code) and not is_sides:
+                self._define(str(field.arg), field.value)
 
     def _assign(self, key: str, node: ast.expr) -> None:
         dotted = re.findall(r"[\w.]+", code := ast.unparse(node))  # a name in R may hold dots
         words = [word if word in self._known else word.split(".")[0] for word in dotted]
         sources = [word for word in words if word in self._known or word in self._faults]
         is_made = bool(sources) and not self._is_added
+        only_use = [word for word in sources if not sources[1:] and self._mentions[word] == 2]
         try:
             value = self._array(node)
-            if is_made and key in self._known:  # it may stand in a branch, or after a use
-                old, new = (one > np.zeros_like(one) for one in (self._array(ast.Name(key)), value))
+            # New bits may come in a branch or after a use, or replace an array used nowhere else.
+            for name in self._known.keys() & {key, *only_use} if is_made and value.ndim else ():
+                old, new = (x > np.zeros_like(x) for x in (self._array(ast.Name(name)), value))
                 if bytes(new) not in (bytes(old), bytes(old if old.shape == new.shape else old.T)):
-                    raise InputError(self._fault)
+                    self._faults[name] = 0, self._fault
             if not value.ndim and key not in ("names", *LABEL_KEYS):
                 return self._constants.update({key: self._option(node)})
             parts = [] if is_made or key in self._keys.get("", []) else self._known.get(key, [])
@@ -218,7 +236,7 @@ class _Program:
             is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
                 self._faults[key] = size, str(error)
-            return self._skipped.append(self._line * bool(is_touched or sources))
+            return self._skipped.append(self._line * bool(is_touched or self._owners(code)))
         is_list = 1 < len(sources) == len(np.atleast_1d(value))
         if sources and key not in sources:
             may_pick = is_list and "" not in self._keys and {*sources} <= {*dict(self._found)}
@@ -256,10 +274,12 @@ class _Program:
                 lead = ast.unparse(owner := getattr(function, "value", _BLANK))
                 if "__" in lead or self._owners(lead):  # the data, and no module
                     items = [owner, *items]
-                elif items[1:] and name in _BY_ROW + _BY_COLUMN * (not self._is_weights):
+                elif items[1:] and name in self._stacks:
                     return self._stacked(items)
                 given = [*map(self._array, items[:1]), *map(self._option, items[1:])]
-                name = name if np.ndim(given and given[0]) and (lead or name != "reshape") else ""
+                if name == "reshape" and not lead:  # MATLAB's; a named row keeps its order
+                    name = "matrix" if items[2:] and ast.unparse(items[0]) in self._literals else ""
+                name = name if np.ndim(given and given[0]) else ""
         keywords = {str(option.arg): self._option(option.value) for option in options}
         own = self._turned if name in ("T", "t", "transpose") else _OPERATIONS.get(name)
         for operation in partial(_converted, name), own:
@@ -290,7 +310,8 @@ class _Program:
         """A program may turn patterns into columns to suit itself. Only a size would show that."""
         if values.size in values.shape and not self._is_weights:
             return values.ravel()
-        return values.T if self._may_turn and values.ndim == 2 else None
+        is_as_written = values.T.flags.c_contiguous  # it undoes a filling by column
+        return values.T if values.ndim == 2 and (self._may_turn or is_as_written) else None
 
     def _option(self, node: ast.expr) -> Any:
         """Whole numbers, such as sides; or else the text, as of a type."""

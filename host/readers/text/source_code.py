@@ -46,7 +46,8 @@ _REWRITES = {
     r"\b(let|var|const) (?=\w+ =)|\bas\.(?=\w+\()| as const\b|vec!|(?<=\dArray)\.from": "",
     r"\bnew( \w+(\[[\w, ]*\])+| \w+<.{,60}?>+(\(\))?|\[\]| (?=\w+\())|\(\w+ ?\[\w*\]\)(?=\{)": " ",
     r"(?<=[= ])(\[\w*\])++\w+(?=\{)|(?<=\w)(\[,*\])++(?=>* (?!PROGMEM)\w+ *=)": "",
-    r"(?<=> )\w+(?=\(\{)|(?<=\w )\w+(?=\{\s*\{)": r"\g<0> = ",  # a C++ constructor
+    r"(?<=[\w>]> )\w+(?=\(?\{)|(?<=\w )\w+(?=\{\s*\{)": r"\g<0> = ",  # a C++ constructor
+    r"(?<=\})( *, *\w+(\[\w*\])*+)++(?= *;)": "",  # more of C's names, declared without values
     r"(?<![\w.])(\w+)\.shape\[(\d)\]": r"side(\1, \2)",
     r"\]\[(\d+)\](?:\[(\d+)\])? *=\s*\{[^{}]*\}": r"\g<0>.reshape(-1, \1, \2)",  # as C declares
     r"\b(\w+)( *= *(\[[^=']*\]|\1))'(?=[^']*\bnewhop\(\1\))": r"\1\2",  # it takes columns
@@ -59,7 +60,8 @@ _REWRITES = {
     r"\b\w++([\[(]\w+[\])])\.(\w+)(?= *= *[\[_])": r"\2\1",  # a record's field as a row of those
     r"\[(np\.array\()?(\w+)\)?(\.(flatten|ravel)\(\))? for \2 in ([\w.()]+|.[\w, ]+.)\]": r"\5",
     # What follows a condition on its line is a statement of its own.
-    r"(?m)^[ \t]*(((else )?if|for|while) *\(.*\)(?= *\w)|(if|el..|for|def)\b.*?(?=:))": r"\g<0>;",
+    r"(?m)^[ \t]*((else )?if|for|while) *\(.*\)(?= *[\w*])": r"\g<0>;",
+    r"(?m)^[ \t]*(if|el..|for|def|with|while)\b[^;\n]*?(?=:)": r"\g<0>;",
 }
 _LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})]")
 _WORD = re.compile(r"(?i)(?:0x|\d+'h)([\da-f]{1,16})[ul]*|(?:0b|\d+'b|(?-i:B)(?=.{4}))([01]{1,64})")
@@ -113,24 +115,6 @@ class Source:
         if len(self.code) - self.code.count(" ") > _MAX_CODE:
             raise InputError(_TOO_MUCH)
 
-    def statements(self) -> Iterator[tuple[int, str, str, str]]:
-        """The line, target, sign and expression of each. The braces of a block also end one."""
-        code, start, line, depth = self.code + "\n", 0, 1, 0
-        sign: re.Match[str] | None = None
-        for mark in _STRUCTURE.finditer(code):
-            is_data = mark[0] in "{}" and (depth or _DATA_BRACE.match(code, mark.start()))
-            if mark[0] in "[]()" or is_data:
-                depth = depth + 1 if mark[0] in "[({" else max(depth - 1, 0)
-            elif not depth and mark[0] not in ",;\n{}":
-                sign = mark if not sign or sign[0] == ":" != mark[0] else sign
-            elif not depth and (sign or mark[0] != ","):
-                (at, after), end = sign.span() if sign else (start, start), mark.start()
-                whole = code[start:at].strip(" \t\r:"), code[at:after], code[after:end].strip()
-                yield from ((line, *one) for one in _in_prose(code[start:end]) or [whole] if one[2])
-                start, line, sign = mark.end(), line + len(_ends(code[start : mark.end()])), None
-        if depth:
-            raise InputError(f"a bracket from line {line} on is not closed")
-
     def _named(self, values: Array) -> str:
         if len(self.literals) == _MAX_LITERALS:
             raise InputError(_TOO_MUCH)
@@ -182,6 +166,25 @@ class Source:
         if is_full and len(rows[0]) == len(rows[-1]) and not is_nested:
             self._note("read its lines as one row that NumPy wrapped; if each is a row, add ';'")
         return is_full or bool(is_nested)
+
+
+def statements(code: str) -> Iterator[tuple[int, str, str, str]]:
+    """The line, target, sign and expression of each. The braces of a block also end one."""
+    code, start, line, depth = code + "\n", 0, 1, 0
+    sign: re.Match[str] | None = None
+    for mark in _STRUCTURE.finditer(code):
+        is_data = mark[0] in "{}" and (depth or _DATA_BRACE.match(code, mark.start()))
+        if mark[0] in "[]()" or is_data:
+            depth = depth + 1 if mark[0] in "[({" else max(depth - 1, 0)
+        elif not depth and mark[0] not in ",;\n{}":
+            sign = mark if not sign or sign[0] == ":" != mark[0] else sign
+        elif not depth and (sign or mark[0] != ","):
+            (at, after), end = sign.span() if sign else (start, start), mark.start()
+            whole = code[start:at].strip(" \t\r:"), code[at:after], code[after:end].strip()
+            yield from ((line, *one) for one in _in_prose(code[start:end]) or [whole] if one[2])
+            start, line, sign = mark.end(), line + len(_ends(code[start : mark.end()])), None
+    if depth:
+        raise InputError(f"a bracket from line {line} on is not closed")
 
 
 def _in_prose(text: str) -> list[tuple[str, str, str]]:

@@ -116,6 +116,15 @@ def pasted(written):
         "table = pd.DataFrame({'T': $a, 'L': $b})",
         "X = np.matrix($bits, dtype=int)",
         "X = np.array($signs)\nstate = X[0]\nstate, energy = recall(state)",
+        "net.add_pattern('T', $a)\nnet.add_pattern('L', $b)",
+        "net.add_pattern(name='T', grid=$T)\nnet.add_pattern(name='L', grid=$L)",
+        "net = Hopfield(N, $bits)",
+        "net = Hopfield(bias=$a, patterns=$bits)",
+        "W = np.zeros((12, 12))\nfor p in ($a,\n          $b):\n    W += np.outer(p, p)",
+        "for p in $bits: net.learn(p)",
+        "a = $a\nb = $b\nfor cue in [$b, $b, $a]:\n    recall(cue)",
+        "raw = np.array($bits)\nspins = 2 * raw - 1\nW = spins.T @ spins",
+        "X = np.array($signs)\nlast = np.sort(X)\nsize = dim(X)",
         "In [1]: a = $a\n   ...: b = $b",
         ">>> X = [$a,\n...      $b]",
         # Drawings in strings
@@ -167,6 +176,8 @@ def pasted(written):
         "int p[2][12] = {$A,\n$B};",
         "int a[] = {$A}, b[] = {$B};",
         "#include <a.h>\nint p[][N] = {{$A}, {$B}};\nint main() { for (;;) { f(p[0][1] % 2); } }",
+        "int a[] = {$A}, i, sums[12];\nint b[] = {$B};",
+        "std::vector<std::vector<int>> p{{$A}, {$B}};",
         "std::vector<int> a{$A};\nstd::vector<int> b {$B};",
         "class H { int[,] p = new int[,] {{$A}, {$B}}; }",
         "vector<Row> p = {{$A}, {$B}};\nRow cue = p[0];\ncue[3] *= -1;",
@@ -188,6 +199,8 @@ def pasted(written):
         "a = [$A].';\nb = [$B].';\npatterns = [a' b'];",
         "P = [];\nP(end+1,:) = [$A];\nP(end+1,:) = [$B];",
         "P = logical([$A; $B]);",
+        "P = reshape([$by_column], 2, 12);",
+        "a = reshape([$A], 3, 4)';\nb = reshape([$B], 3, 4)';",
         "a = [$A];\nb = [$B];\nX = [reshape(a, 4, 3); reshape(b, 4, 3)];",
         "%{\nold = [$B];\n%}\na = [$A];\nb = [$B];",
         "T = [$A; $B]';\nnet = newhop(T);",
@@ -210,6 +223,9 @@ def pasted(written):
         "pat.a <- c($A)\npat.b <- c($B)\npatterns <- rbind(pat.a, pat.b)",
         "p <- as.matrix(rbind(c($A), c($B)))",
         "p <- list(T = c($A), L = c($B))",
+        "patterns <- list(T = c($A), L = c($B))\nstart <- c($B)",
+        "p <- t(matrix(c($A, $B), ncol = 2))",
+        "m <- matrix(c($A, $B), ncol = 2)\npatterns <- matrix(m, nrow = 2, byrow = TRUE)",
         "p <- rbind(T = as.numeric(c($A)), L = as.integer(c($B)))",
         "p <- rbind(c($A), c($B))\np <- ifelse(p == 0, -1, 1)",
     ],
@@ -282,7 +298,19 @@ def test_what_is_carried_out(pasted, code):
         ("const int a[] = {$A,\n#else\n$B};", 1, "#else"),
         ("const int a[] = {0176, 0021, 0021, 0176};", 1, "0176"),
         ("T = [$A; $B]';", 1, "]'"),
-        ("A = reshape([$A], 4, 3);", 1, "reshape"),
+        ("A = reshape([$A], [4 3]);", 1, "reshape"),
+        ("A = [$A];\nA = reshape(A, 4, 3);", 2, "reshape"),
+        ("p <- matrix(c($A, $B), 2, byrow = choice)", 1, "choice"),
+        ("raw = np.array($bits)\nspins = 1 - 2 * raw\nW = spins.T @ spins", 2, "1 - 2 * raw"),
+        ("for p in $bits:\n    p[0] = 1", 2, "p[0] = 1"),
+        ("X = np.array($signs)\nX.ravel()[0] = -1", 2, "ravel"),
+        ("X = np.array($signs)\nX.put(0, -1)", 2, "put"),
+        ("X = $signs\nX.sort(key=sum)", 2, "sort"),
+        ("X = $signs\nlast = X.pop()", 2, "pop"),
+        ("X = $signs\nreverse!(X[2])", 2, "reverse!"),
+        ("const X = $signs;\nfor (const p of X) p.splice(1, 1);", 2, "splice"),
+        ("int p[2][12] = {{$A}, {$B}};\nmemset(&p[1], 0, 4);", 2, "memset"),
+        ("vector<Row> p = {{$A}, {$B}};\np.at(0).at(1) = 0;", 2, "at(1)"),
         ("A = [$A];\nA = fliplr(A);", 2, "fliplr"),
         ("p <- array(c($A, $B), dim = c(3, 4, 2))", 1, "dim"),
         ("p <- c($A, $B)\ndim(p) <- c(2, 12)", 2, "dim(p)"),
@@ -318,7 +346,7 @@ def test_a_script_s_cues_are_not_stored_with_its_patterns(pasted):
 
 
 def test_with_a_size_a_transpose_is_carried_out(pasted):
-    in_r = "P = matrix(c($A, $B), ncol=2)\nP = t(P)"
+    in_r = "P = rbind(c($A), c($B))\nP = t(P)"
     after_a_use = "P = [$A; $B];\n[m, n] = size(P);\nP = P';"
     for code in "P = [$A; $B]';", "patterns = np.array($bits).T", in_r, after_a_use:
         with pytest.raises(InputError, match="give --size for a transpose"):
@@ -364,6 +392,19 @@ def test_a_list_of_one_picture_is_one_pattern(pasted):
 def test_a_note_names_the_skipped_lines_that_use_the_data(pasted):
     read = read_patterns(pasted("import a\nX = np.array($signs)\nnoisy = -X\nW = hebb(X)\nf(X)"))
     assert read.values.tolist() == SIGNS.tolist() and read.notes[0].endswith("lines 3, 4, 5")
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "Collections.reverse(Arrays.asList(X));",
+        "with np.nditer(X) as cells:\n    pass",
+        "for (int *q = X[0]; q < end; ++q) *q *= -1;",
+        "for p in X: turn(p)",
+    ],
+)
+def test_no_use_that_may_change_the_data_is_left_out_of_the_note(pasted, use):
+    assert read_patterns(pasted(f"X = $signs\n{use}")).notes[0].endswith("uses them: line 2")
 
 
 def test_lists_of_names_cannot_multiply_without_end(written):
@@ -458,6 +499,9 @@ def test_cues_take_the_array_named_so(pasted, name):
         ("W = [[0 3]' [1 2]'];", None),
         ("W = np.array([[0, 0.5], [-2, 1]], dtype=int)", None),
         ("W = np.array([[5, 3], [-2, 1]])\nnp.fill_diagonal(W, 0)", None),
+        ("W = reshape([0 3 -2 1], 2, 2);", [[0, -2], [3, 1]]),
+        ("W <- rbind(a = c(0, 3), b = c(-2, 1))", [[0, 3], [-2, 1]]),
+        ("W <- cbind(a = c(0, 3), b = c(-2, 1))", None),
         ("W <- cbind(c(0, 3), c(-2, 1))", None),
         ("W(:,1) = [0 3];\nW(:,2) = [-2 1];", None),
         ("W[1] = [0, 3]\nW[0] = [-2, 1]", None),
