@@ -1,6 +1,5 @@
 """The variables of a MATLAB `.mat` file, up to version 7."""
 
-import math
 import struct
 import warnings
 import zlib
@@ -47,7 +46,7 @@ def _unpacked_size(content: bytes) -> int:
 
 def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
     if hasattr(value, "toarray"):
-        if math.prod(value.shape) * value.dtype.itemsize > MAX_FILE_BYTES:
+        if np.prod(value.shape, dtype=float) * value.dtype.itemsize > MAX_FILE_BYTES:
             raise InputError(TOO_LARGE)
         value = value.tocoo().toarray()  # the conversion checks the indices
     array = np.asarray(value)

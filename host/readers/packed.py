@@ -12,9 +12,8 @@ from .reading import MAX_BITS_IN_ALL, Array, Bits, Request, describe
 def unpack(numbers: Array, word_bits: int, request: Request, *, fit_as_pixels: bool) -> Bits | None:
     """The pictures if the numbers are words, or None if each is a pixel."""
     is_whole = numbers.dtype.kind != "f" or not ((numbers % 1 != 0) | (numbers >= 2**53)).any()
-    if not (is_whole and numbers.size and numbers.min() >= 0 and numbers.max() > 1):
+    if not (is_whole and numbers.size and numbers.min() >= 0 and (top := int(numbers.max())) > 1):
         return None
-    top = int(numbers.max())
     bits = word_bits if top < 2**word_bits else max(8, 1 << (top.bit_length() - 1).bit_length())
     may_be_pixels = fit_as_pixels and bits <= 32 and not request.packed
     height, width = (1, *request.shape)[-2:]

@@ -48,6 +48,7 @@ _LOOP_OVER_ROWS = r"\bfor (\w+) in ([\[(][\s\d_,\[\]()]++);?:"
 _NO_COMMA = r"(?<=[\w\])}'])\s+(?=[\w\[({])|;"
 _ADDITION = r"([\w.]+)(?:\.(?:append|push\w*|add)\((.*)\)|(?:\.extend\(| \+=)\s*\[(?!\w+;)(.*))"
 _VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
+_MOVES = r"~\w|::-1|\b(flip(lr|ud)?|rot90|roll|transpose|permute\w*|invert|logical_not|rev)\b"
 _CHANGES = "shuffle|reverse|sort|swap|put|putmask|copyto|place|fill_diagonal|mem(?:set|cpy|move)"
 _BY_CALL = rf"(?:^(?:[^=<]*\b(?:{_CHANGES}|diag|dim)!?\(|del )|\bout=)[\s&]*([\w.]+)"
 _METHODS = r"append|clear|erase|extend|fill|insert|pop|pop_back|remove|resize|shift|splice|update"
@@ -233,6 +234,7 @@ class _Program:
             size = sum(map(np.size, used))
             if "(" in code and not re.search(r"__\d+ *\*(?! *\w+ for )", code):
                 size *= size > 2 + any(one.max() > 1 for one in used)  # or else sides or places
+            size += sum(np.size(self._known.get(x, 0)) for x in only_use if re.search(_MOVES, code))
             is_touched = size or (key and sources) or (self._is_added and key in self._known)
             if is_touched and size > self._faults.get(key, [-1])[0]:
                 self._faults[key] = size, str(error)
@@ -307,11 +309,10 @@ class _Program:
         return parts
 
     def _turned(self, values: Array) -> Array | None:
-        """A program may turn patterns into columns to suit itself. Only a size would show that."""
+        """Only a size shows whether patterns became columns, unless it undoes a fill by column."""
         if values.size in values.shape and not self._is_weights:
             return values.ravel()
-        is_as_written = values.T.flags.c_contiguous  # it undoes a filling by column
-        return values.T if values.ndim == 2 and (self._may_turn or is_as_written) else None
+        return values.T if values.ndim == 2 and (self._may_turn or np.isfortran(values)) else None
 
     def _option(self, node: ast.expr) -> Any:
         """Whole numbers, such as sides; or else the text, as of a type."""

@@ -49,6 +49,7 @@ _REWRITES = {
     r"(?<=[\w>]> )\w+(?=\(?\{)|(?<=\w )\w+(?=\{\s*\{)": r"\g<0> = ",  # a C++ constructor
     r"(?<=\})( *, *\w+(\[\w*\])*+)++(?= *;)": "",  # more of C's names, declared without values
     r"(?<![\w.])(\w+)\.shape\[(\d)\]": r"side(\1, \2)",
+    r"\barray<.{,200}?> \w+ *=\s*\{\s*\{[^;]*+": r"\g<0>.squeeze()",  # std::array doubles braces
     r"\]\[(\d+)\](?:\[(\d+)\])? *=\s*\{[^{}]*\}": r"\g<0>.reshape(-1, \1, \2)",  # as C declares
     r"\b(\w+)( *= *(\[[^=']*\]|\1))'(?=[^']*\bnewhop\(\1\))": r"\1\2",  # it takes columns
     # Verilog's declarations and decimals; a ROM's entry as a row; words alone as one list.
@@ -63,7 +64,7 @@ _REWRITES = {
     r"(?m)^[ \t]*((else )?if|for|while) *\(.*\)(?= *[\w*])": r"\g<0>;",
     r"(?m)^[ \t]*(if|el..|for|def|with|while)\b[^;\n]*?(?=:)": r"\g<0>;",
 }
-_LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})]")
+_LIST = re.compile(r"(\bc\(|(?<![\w\])}])[\[(]|\{)([^\[\]{}()=<:]*+)[\]})](?=(\w?))")
 _WORD = re.compile(r"(?i)(?:0x|\d+'h)([\da-f]{1,16})[ul]*|(?:0b|\d+'b|(?-i:B)(?=.{4}))([01]{1,64})")
 _GOES_ON = r"(?<==)\s++|(?<=:)\s++(?=[\[{(_])|\n *+(?=\.[a-z])"  # line ends within a statement
 _SIGN = r"<-|\breturn\b(?! *[:=])|(?<![=!<>~])[-+*/%^&|:]?=(?![=>])|(?<!:):(?!:)"
@@ -146,7 +147,7 @@ class Source:
             return match[0]
         strays += re.findall(",," + r"|(?<![\w.])0\d\d+" * (match[1] == "{"), " ".join(lines))
         is_one_row = len(rows) in (1, len(cells)) or self._is_wrapped(match, rows)
-        code = self._rows([cells] if is_one_row else rows)
+        code = self._rows([cells] if is_one_row else rows) + "^" * len(match[3])  # as in "]T"
         gap = _ends(match[0]) + " " * match.string[match.start() - 1].isalnum()
         return f"{gap}[{code} ! {strays[0]}]" if strays else gap + code
 
