@@ -35,11 +35,11 @@ def _unpacked_size(content: bytes) -> int:
     tag = struct.Struct("<II" if content[:_HEADER_BYTES].endswith(b"IM") else ">II")
     end, total = _HEADER_BYTES, 0
     while content.startswith(b"MATLAB") and end < len(content):  # version 4 packs nothing
-        (kind, size), start = tag.unpack_from(content, end), end + tag.size
-        if not size or (end := start + size) > len(content):
+        (kind, size), at = tag.unpack_from(content, end), end + tag.size
+        if not size or (end := at + size) > len(content):
             raise EOFError
         if kind == _COMPRESSED:
-            _, size = tag.unpack(zlib.decompressobj().decompress(content[start:end], tag.size))
+            _, size = tag.unpack(zlib.decompressobj().decompress(content[at : at + 1024], tag.size))
         total += size
     return total
 
