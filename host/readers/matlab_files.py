@@ -14,8 +14,7 @@ from .numpy_files import MAX_ARRAYS, LoadedArrays
 from .opening import MAX_FILE_BYTES, TOO_LARGE, reporting_damage
 from .reading import Array
 
-_HEADER_BYTES = 128
-_COMPRESSED = 15
+_HEADER_BYTES, _COMPRESSED = 128, 15
 
 
 def read_matlab(file: IO[bytes]) -> LoadedArrays:

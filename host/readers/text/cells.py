@@ -16,11 +16,10 @@ from ternfield.support.text import numbered
 
 from ..reading import Note
 
-_MAX_COLUMNS = MAX_NEURONS + 64
+_MAX_COLUMNS, _SAMPLE_LINES = MAX_NEURONS + 64, 40
 _SEPARATORS = "\t;|, "  # the first wins a tie, so the comma, also a decimal mark, comes late
 _ROW_END = re.compile(r"(?<=[\d.? ]);(?= *$)")
 _RULE = re.compile(r"[ |:+]*+(--|==)[-=|:+\s]*+")  # a ruled line parts rows as a blank one does
-_SAMPLE_LINES = 40
 _SPELLED = {"true": 1.0, "false": 0.0} | dict.fromkeys(["na", "n/a", "#n/a", "null", "none"], nan)
 
 

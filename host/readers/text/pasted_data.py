@@ -50,9 +50,10 @@ _ADDITION = r"([\w.]+)(?:\.(?:append|push\w*|add)\((.*)\)|(?:\.extend\(| \+=)\s*
 _VIEW = r"(np\.asarray\()?[\w.]+(\[[^\]]*\]|\.(reshape|ravel|view)\(.*\)|\.T|\))*+|[\[(][\w\s,]*+."
 _MOVES = r"~\w|::-1|\b(flip(lr|ud)?|rot90|roll|transpose|permute\w*|invert|logical_not|rev)\b"
 _CHANGES = "shuffle|reverse|sort|swap|put|putmask|copyto|place|fill_diagonal|mem(?:set|cpy|move)"
-_BY_CALL = rf"(?:^(?:[^=<]*\b(?:{_CHANGES}|diag|dim)!?\(|del )|\bout=)[\s&]*([\w.]+)"
+_BY_CALL = rf"^(?:.*\b(?:{_CHANGES}|diag|dim)!?\(|del )[\s&]*([\w.]+)"
 _METHODS = r"append|clear|erase|extend|fill|insert|pop|pop_back|remove|resize|shift|splice|update"
-_BY_METHOD = rf"(?<![\w.])([\w.]+)(?:\[[^\[\]]*\])*+\.(?:{_CHANGES}|{_METHODS}|\w+_)\("
+_METHOD = rf"\.(?:{_CHANGES}|{_METHODS}|\w+_)\("
+_BY_METHOD = rf"^[\w.]+(?=\[.*\]{_METHOD})|(?<![\w.])[\w.]+(?=(?:\[[^\[\]]*\])*+{_METHOD})"
 
 
 def _converted(name: str, values: Array, /, dtype: str = "", **options: Any) -> Array | None:
@@ -136,7 +137,8 @@ class _Program:
         is_rival = key in self._wanted and key in self._known and sign != ":" and key not in text
         is_swap = "," in head and self._known.keys() & words & self._owners(text)
         added, changed = re.fullmatch(_ADDITION, self._code, re.S | re.I), set[str]()
-        in_place = [name for how in (_BY_CALL, _BY_METHOD) for name in re.findall(how, self._code)]
+        in_place = re.findall(_BY_CALL, target or text) + re.findall(_BY_METHOD, self._code)
+        in_place += re.findall(r"\bout=\s*([\w.]+)", text)
         self._is_added = bool(added and self._is_list.get(added[1], True))
         if loop := re.fullmatch(r"for ([\w, ()]+?) (?:in|of) (?!range)(.+)", text):
             self._views |= {name: self._owners(loop[2]) for name in re.findall(r"\w+", loop[1])}
@@ -220,7 +222,7 @@ class _Program:
         try:
             value = self._array(node)
             # New bits may come in a branch or after a use, or replace an array used nowhere else.
-            for name in self._known.keys() & {key, *only_use} if is_made and value.ndim else ():
+            for name in self._known.keys() & [key, *only_use * (value.ndim > 0)] if is_made else ():
                 old, new = (x > np.zeros_like(x) for x in (self._array(ast.Name(name)), value))
                 if bytes(new) not in (bytes(old), bytes(old if old.shape == new.shape else old.T)):
                     self._faults[name] = 0, self._fault
