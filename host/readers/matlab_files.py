@@ -1,5 +1,6 @@
 """The variables of a MATLAB `.mat` file, up to version 7."""
 
+import io
 import struct
 import warnings
 import zlib
@@ -22,25 +23,24 @@ def read_matlab(file: IO[bytes]) -> LoadedArrays:
     from scipy.io import matlab  # slow to import
 
     with reporting_damage(), warnings.catch_warnings(action="ignore"):
-        if _unpacked_size(file.read()) > MAX_FILE_BYTES:
+        if sum(_unpacked_sizes(file)) > MAX_FILE_BYTES:
             raise InputError(TOO_LARGE)
         variables = matlab.loadmat(file, squeeze_me=True)
         named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
         return LoadedArrays(dict(pair for item in named for pair in _plain_arrays(*item)), "matlab")
 
 
-def _unpacked_size(content: bytes) -> int:
+def _unpacked_sizes(file: IO[bytes]) -> Iterator[int]:
     """From the tag of each variable, because SciPy would unpack any amount."""
-    tag = struct.Struct("<II" if content[:_HEADER_BYTES].endswith(b"IM") else ">II")
-    end, total = _HEADER_BYTES, 0
-    while content.startswith(b"MATLAB") and end < len(content):  # version 4 packs nothing
-        (kind, size), at = tag.unpack_from(content, end), end + tag.size
-        if not size or (end := at + size) > len(content):
+    header, end = file.read(_HEADER_BYTES), file.seek(0, io.SEEK_END)
+    tag, at = struct.Struct("<II" if header.endswith(b"IM") else ">II"), _HEADER_BYTES
+    while header.startswith(b"MATLAB") and file.seek(at) < end:  # version 4 packs nothing
+        kind, size = tag.unpack(file.read(tag.size))
+        if not size or (at := at + tag.size + size) > end:
             raise EOFError
         if kind == _COMPRESSED:
-            _, size = tag.unpack(zlib.decompressobj().decompress(content[at : at + 1024], tag.size))
-        total += size
-    return total
+            _, size = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))
+        yield size
 
 
 def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:

@@ -93,7 +93,7 @@ class _Program:
         self._views: dict[str, set[str]] = {}  # the arrays whose values a name shares
         self._is_list: dict[str, bool] = {}
         self._keys: dict[str, list[str]] = {}  # each list's pattern names; "" has the last pick's
-        for code in source.code, re.sub(_LOOP_OVER_ROWS, r"\1 = \2;", source.code):
+        for code in dict.fromkeys([source.code, re.sub(_LOOP_OVER_ROWS, r"\1 = \2;", source.code)]):
             for statement in [] if self._found else statements(code):  # a loop is the last resort
                 self._read(*statement)
 
