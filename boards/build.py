@@ -18,11 +18,11 @@ from ternfield.support.progress import Progress, silent
 from .clocks import oscillator_mhz
 from .families import FAMILIES
 from .manifest import (
-    FORMAT_VERSION,
     MANIFEST_FILE,
     NEEDS_NO_RAM_HOLD,
     NETLIST_FILE,
     Manifest,
+    format_version,
     sha256_of,
     write_build,
 )
@@ -135,7 +135,7 @@ def _build_with_open_tools(
 def manifest_of(plan: Plan, report: Report, packed: Path) -> Manifest:
     geometry = plan.geometry
     return Manifest(
-        format_version=FORMAT_VERSION,
+        format_version=format_version(geometry),
         board=plan.board.name,
         family=plan.board.family,
         bitstream=f"ternfield{packed.suffix}",

@@ -18,7 +18,8 @@ from ternfield.support.errors import InputError
 from .ram_map import Location
 from .toolchain import Utilization
 
-FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
+"""The newest that this release reads; see `format_version`."""
 MANIFEST_FILE = "manifest.json"
 NETLIST_FILE = "netlist.json.gz"
 NEEDS_NO_RAM_HOLD = "needs_no_ram_hold"
@@ -32,7 +33,7 @@ class Manifest:
     """The fields of manifest.json; docs/boards.md describes them.
 
     Those with a default came with version 2, and their defaults describe a build of version 1.
-    `_FEATURES` are written only if they are true: a reader that does not know one loses nothing.
+    `_FEATURES` are written only if they are true.
     """
 
     format_version: int
@@ -76,6 +77,13 @@ class Manifest:
 
     def check_fit(self, network: Network, holder: str) -> None:
         check_fit(network, self.neurons, self.bits, holder, programmable=self.programmable)
+
+
+def format_version(geometry: Geometry) -> int:
+    """The oldest that can hold the build. A reader of version 2 would drop `programmable` when it
+    patches, and with it the place of the parameter block.
+    """
+    return 3 if geometry.programmable else 2
 
 
 def sha256_of(content: bytes) -> str:
@@ -123,9 +131,9 @@ def _parse(path: Path) -> Manifest:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from error
     version = entries.get("format_version") if isinstance(entries, dict) else None
-    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+    if type(version) is not int or not 1 <= version <= _FORMAT_VERSION:
         raise InputError(
-            f"{path}: format version {version!r}, but this ternfield reads 1 to {FORMAT_VERSION}; "
+            f"{path}: format version {version!r}, but this ternfield reads 1 to {_FORMAT_VERSION}; "
             "upgrade ternfield if the build is from a newer one"
         )
     kinds = _types(version, entries)

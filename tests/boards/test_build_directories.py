@@ -17,7 +17,7 @@ from ternfield.boards import readback
 from ternfield.boards.catalog import BOARDS
 from ternfield.boards.families import FAMILIES, ecp5_netlist, ice40
 from ternfield.boards.families.family import tool
-from ternfield.boards.manifest import NEEDS_NO_RAM_HOLD, read_build, write_build
+from ternfield.boards.manifest import NEEDS_NO_RAM_HOLD, format_version, read_build, write_build
 from ternfield.boards.patch import with_network
 from ternfield.boards.plan import plan_build
 from ternfield.boards.ram_map import bit_rows, placeholder_image
@@ -189,6 +189,19 @@ def test_a_version_2_directory_patches_and_verifies(tmp_path, capsys, monkeypatc
     assert "holds the network from reset" in verify(capsys, network, tmp_path / "build")
 
 
+@pytest.mark.thorough
+def test_a_version_3_directory_takes_another_neuron(tmp_path, capsys, monkeypatch, random_network):
+    directory = tmp_path / "build"
+    shutil.unpack_archive(Path(__file__).parent / "data" / "hx8k-v3.zip", directory)
+    monkeypatch.setattr(readback, "_icebox", lambda: None)
+    network = save(tmp_path, with_own_neuron(random_network(0, 8, max_sweeps=3)[0], [0, 1, -1]))
+    assert main(["patch", str(directory), network, "-o", str(directory)]) == 0
+    assert "holds the network from reset" in verify(capsys, network, directory)
+    manifest = read_build(directory)[0]
+    assert manifest.format_version == format_version(manifest.geometry) == 3
+    assert format_version(replace(manifest.geometry, programmable=False)) == 2
+
+
 def test_an_event_driven_core_that_does_not_fit_gives_way_to_a_row_tile(
     tmp_path, capsys, monkeypatch
 ):
@@ -317,7 +330,7 @@ def test_a_patch_that_changes_nothing_is_noticed(
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format_version": 3}, "upgrade ternfield"),
+        ({"format_version": 4}, "upgrade ternfield"),
         ({"lanes": "4"}, "'lanes' is missing or of the wrong type"),
         ({"sha256": "0"}, "changed since it was built"),
         ({"bitstream": "../ternfield.bin"}, "same directory"),
