@@ -15,7 +15,6 @@ from .core.recall import Recall
 from .core.stages import Stages
 from .core.tiles.event_tile import EventStore, EventTile
 from .core.tiles.row_tile import RowStore, RowTile
-from .core.tiles.states import StateStore
 from .core.weights import WeightMemory
 from .geometry import Geometry
 from .learning.learner import Learner
@@ -82,7 +81,7 @@ def make_array(g: Geometry) -> NeuronArray:
 def make_core(g: Geometry, weights: WeightMemory) -> Core:
     tile = (make_event_tile if g.slices else make_row_tile)(g, weights)
     port = ResultPort(
-        columns=g.result_columns, group=g.result_group, store_latency=StateStore.latency(g.chunks)
+        columns=g.result_columns, group=g.result_group, store_latency=tile.fetch_latency
     )
     slowest = Dynamics(update="sequential", max_sweeps=MAX_SWEEPS)
     step_clocks = max_step_clocks(g, g.neurons, project=g.projects) if g.learning else 0

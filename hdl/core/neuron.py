@@ -36,6 +36,7 @@ class NeuronStages:
         biasing, deciding: 1 to add a bias; 1 to give the transfer function a clock of its own.
         travels: what a sweep is travels beside its fields. Otherwise it stands still until the
             sweep is done, which saves those registers.
+        crossing: 1 to give the old potential a clock to come from its RAM, which may be far away.
     """
 
     speed: int
@@ -44,6 +45,7 @@ class NeuronStages:
     biasing: int = 0
     deciding: int = 0
     travels: bool = False
+    crossing: int = 0
 
     @property
     def field(self) -> int:
@@ -65,7 +67,7 @@ class NeuronStages:
     @property
     def remembered(self) -> int:
         """Counted from the fetch, as `decayed` is: the old potential is there."""
-        return READ_LATENCY + self.speed
+        return READ_LATENCY + self.speed + self.crossing
 
     @property
     def decayed(self) -> int:
@@ -184,7 +186,7 @@ class Neuron(wiring.Component):
             self._sweeps.append(data.View(self.sweep.shape(), later))
 
         m.submodules.leak = leak = Decay(bits, speed=stages.speed)
-        remembered = staged(m, self._memory.r_data, "remembered", stages.speed)
+        remembered = staged(m, self._memory.r_data, "remembered", stages.remembered - READ_LATENCY)
         old_potential = remembered[:bits].as_signed()
         m.d.comb += [
             leak.old.eq(old_potential),

@@ -60,6 +60,7 @@ class Stages:
             biasing=int(g.programmable),
             deciding=int(g.programmable or g.spread_out),
             travels=g.overlap or g.spread_out,
+            crossing=self.crossing,
         )
         self.listing = Events.latency(spread_out=g.spread_out)
         self.starting = ColumnFeed.latency(self.listing) if g.slices else RowFeed.LATENCY

@@ -176,7 +176,7 @@ class WeightMemory(wiring.Component):
         layout = self._layout
         written_lines = staged(m, self.write, "written_lines", _ADDRESSING)
         written_block = staged(m, self.block, "written_block", _ADDRESSING)
-        shared = near = [word, written_lines, written_block, *addresses]
+        shared = near = [word, *addresses]
         words: list[list[Value]] = [[] for _ in range(layout.lines)]
         lag = self.write_lag(spread_out=self._spread_out) - 1
         rewrites = staged(m, self.tiles.write, "rewrites", lag) if self._learning else None
@@ -186,10 +186,13 @@ class WeightMemory(wiring.Component):
                 and block % ceil_div(_BLOCKS_PER_COPY, layout.lines * layout.banks) == 0
             ):
                 near = [local_copy(m, value, "near") for value in shared]
-            near_word, near_lines, near_block, *near_addresses = near
+            near_word, *near_addresses = near
+            writes = Mux(written_block == block, written_lines, 0)
+            if self._spread_out:
+                writes = local_copy(m, writes, "writes")
             for line in range(layout.lines):
                 address = near_addresses[line if layout.slices else 0]
-                write = near_lines[line] & (near_block == block)
+                write = writes[line]
                 number = line * layout.line_blocks + block
                 w_data = near_word
                 if rewrites is not None:

@@ -138,7 +138,7 @@ def _longest_list(g, factors):
 def recall_clocks(g, neurons, dynamics, steps):
     """`steps` has the longest list of each sweep, which only an event-driven tile goes by."""
     stages = Stages(g)
-    group, latency = g.result_group, StateStore.latency(g.chunks)
+    group, latency = g.result_group, StateStore.latency(g.chunks) + (g.spread_out and g.slices > 0)
     port = ResultPort(columns=group if g.slices else g.columns, group=group, store_latency=latency)
     cue, result = (ceil_div(neurons, 16) * 16 // size for size in (g.group, group))
     sweeps = sum(_sweep_clocks(g, neurons, dynamics.update, count) + JUDGING for count in steps)

@@ -26,25 +26,22 @@ class EventStore(wiring.Component):
     A sweep must read each chunk's `outputs` so that they meet its new states.
 
     Args:
-        spread_out: as in `Events`.
+        spread_out: as in `Events` and `WordStore`.
 
     Members, beside the `store_members`:
         read, index, listed: the port that reads the lists.
         sums_valid, uses_changes, from_minus: as in `Events`.
     """
 
-    latency = WordStore.LATENCY
-
     def __init__(self, layout: WeightLayout, *, spread_out: bool = False) -> None:
         neurons, slices, wide = layout.neurons, layout.slices, layout.result_group
         self._place = Place(neurons=neurons, columns=slices, group=slices, units=slices)
         self._result_place = Place(neurons=neurons, columns=wide, group=wide, units=wide)
         self._events = Events(slices=slices, chunks=layout.chunks, spread_out=spread_out)
-        # Where weights fill the chip, a RAM block's output has no time to travel.
-        style = "distributed" if spread_out else None
         self._states = WordStore(
-            columns=slices, chunks=layout.chunks, word_neurons=wide, style=style
+            columns=slices, chunks=layout.chunks, word_neurons=wide, spread_out=spread_out
         )
+        self.latency, self.fetch_latency = self._states.latency, self._states.word_latency
         super().__init__(
             {
                 **store_members(layout),

@@ -30,7 +30,7 @@ class RowStore(wiring.Component):
         self._states = StateStore(
             columns=columns, chunks=layout.chunks, group=group, speed=speed, style=style
         )
-        self.latency = StateStore.latency(layout.chunks)
+        self.latency = self.fetch_latency = StateStore.latency(layout.chunks)
         super().__init__(store_members(layout))
 
     def elaborate(self, platform: object) -> Module:

@@ -31,7 +31,7 @@ def store_members(layout: WeightLayout) -> dict[str, wiring.Member]:
         settings: of the loaded network.
         link: from that recall.
         cue, updated: the states that it takes from the cue, and from a sweep.
-        place, fetched: for the result port.
+        place, fetched: for the result port; the place's states come `fetch_latency` clocks later.
         chunk, outputs: the port that reads the outputs, `latency` clocks later.
     """
     return {
@@ -81,6 +81,7 @@ class Tile(wiring.Component):
         self._layout, self._stages, self._field_bits = layout, stages, field_bits
         self._weights, self._feed, self._stores = weights, feed, stores
         self.store_latency: int = stores[0].latency
+        self.fetch_latency: int = stores[0].fetch_latency
         self._dot = DotProduct(
             rows=layout.rows,
             columns=layout.columns,

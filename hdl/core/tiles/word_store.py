@@ -17,25 +17,27 @@ class WordStore(wiring.Component):
     order. Until its last one has come, a word reads as it was.
 
     Args:
-        style: the kind of RAM to ask synthesis for.
+        spread_out: weights fill the chip, so a RAM block's output would have no time to travel. The
+            words then lie in many small RAMs, and the address takes a clock to reach them.
 
     Members:
         w_chunk: where to write.
         w_mask, w_data: which neurons of the chunk to write, and their states.
         w_last: no chunk follows, though the word may not be full. A word shows two clocks after it.
         r_chunk: where to read.
-        word: the word that holds that chunk, `READ_LATENCY` clocks with `r_enable` later.
-        outputs: of the chunk itself, `LATENCY` clocks later if `r_enable` holds.
+        word: the word that holds that chunk, `word_latency` clocks with `r_enable` later.
+        outputs: of the chunk itself, `latency` clocks later if `r_enable` holds.
     """
 
     _CHOOSING = 1
-    LATENCY = READ_LATENCY + _CHOOSING
 
     def __init__(
-        self, *, columns: int, chunks: int, word_neurons: int, style: str | None = None
+        self, *, columns: int, chunks: int, word_neurons: int, spread_out: bool = False
     ) -> None:
-        self._parts = word_neurons // columns
-        word = states_layout(word_neurons)
+        self._parts, self._crossing = word_neurons // columns, int(spread_out)
+        self.word_latency = self._crossing + READ_LATENCY
+        self.latency = self.word_latency + self._CHOOSING
+        word, style = states_layout(word_neurons), "distributed" if spread_out else None
         self._ram = DualPortRam(word.size, ceil_div(chunks, self._parts), style=style)
         super().__init__(
             {
@@ -62,16 +64,18 @@ class WordStore(wiring.Component):
         new = Cat(self.w_data[name].replicate(self._parts) for name in planes)
         gathered = Signal(len(new), reset_less=True)
         m.d.sync += gathered.eq(gathered & ~mask | new & mask)
+        with m.If(self.r_enable):
+            r_chunk = staged(m, self.r_chunk, "r_chunk", self._crossing)
         m.d.comb += [
             ram.write.eq(delayed(m, neurons[-1] | self.w_last, "write")),
             ram.w_address.eq(staged(m, self.w_chunk[part_bits:], "w_address")),
             ram.w_data.eq(gathered),
-            ram.r_address.eq(self.r_chunk[part_bits:]),
+            ram.r_address.eq(r_chunk[part_bits:]),
             ram.r_enable.eq(self.r_enable),
             self.word.eq(ram.r_data),
         ]
 
-        part = staged(m, self.r_chunk[:part_bits], "part", READ_LATENCY)
+        part = staged(m, r_chunk[:part_bits], "part", READ_LATENCY)
         outputs = (
             chosen([plane.word_select(at, columns) for at in range(self._parts)], part)
             for plane in (self.word.active, self.word.negative)

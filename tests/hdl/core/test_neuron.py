@@ -28,6 +28,7 @@ UNITS = {
     "compact": (NeuronStages(0, False), {}),
     "huge RAM": (NeuronStages(1, False), {"single_port": True}),
     "event-driven": (NeuronStages(1, True, True), {}),
+    "spread out": (NeuronStages(1, True, True, 0, 1, True, 1), {}),
     "programmable": (NeuronStages(1, True, True, 1, 1, True), {"thresholds": 3, "recalls": 2}),
 }
 

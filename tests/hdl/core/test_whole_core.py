@@ -183,7 +183,7 @@ def test_no_core_has_become_slower():
         "spread rows": (141, 525),
         "one slice": (137, 353),
         "four slices": (144, 804),
-        "spread slices": (170, 818),
+        "spread slices": (171, 819),
     }
 
 

@@ -11,13 +11,12 @@ from ternfield.golden.learning.step import PROJECTION, Step, take_step
 from ternfield.hdl import registers
 from ternfield.hdl.assembly import make_learner
 from ternfield.hdl.core.tiles.states import StateStore
-from ternfield.hdl.core.tiles.word_store import WordStore
 from ternfield.hdl.core.weights import WeightMemory
 from ternfield.hdl.geometry import Geometry, Ram
 
 
 def store_latency(g):
-    return WordStore.LATENCY if g.slices else StateStore.latency(g.chunks)
+    return 2 + g.spread_out if g.slices else StateStore.latency(g.chunks)
 
 
 class Memories(Peer):

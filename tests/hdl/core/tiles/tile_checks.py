@@ -1,5 +1,7 @@
 """What both kinds of tile, and both kinds of store, must do."""
 
+from itertools import zip_longest
+
 import numpy as np
 from cores import network_for, operand_of, place_of, random_states, settings_of, states_of
 from harness import Script, pack, simulate
@@ -100,9 +102,13 @@ def check_store(g, store, dice):
         await clock(2)
 
         link.set(rewind=0, fetching=1)
-        for start in range(0, g.neurons, g.result_group):
-            dut.place.expect(final=start + g.result_group >= g.neurons)
+        starts = range(0, g.neurons, g.result_group)
+        for fetching, start in zip_longest(starts, [None] * (store.fetch_latency - 1) + [*starts]):
+            if fetching is not None:
+                dut.place.expect(final=fetching + g.result_group >= g.neurons)
             await clock()
+            if start is None:
+                continue
             held = new[start - start % g.result_columns :][: g.result_columns]
             for name, bits in states_of(held).items():
                 assert getattr(dut.fetched, name) & pack([1] * len(held)) == bits
