@@ -7,7 +7,6 @@ from contextlib import ExitStack
 
 from threadpoolctl import threadpool_limits
 
-from ternfield.hdl.geometry import check_fit
 from ternfield.host.network_file import load_network
 from ternfield.play.chip import Chip
 from ternfield.play.memory import Memory, built_in
@@ -39,9 +38,7 @@ def run(args: argparse.Namespace) -> None:
         memory = Memory(network, chip)
         if chip:
             # The built-in weights may be rounded to fit, but a user's own run as they are.
-            needed = memory.state.network if args.network is None else network
-            size = chip.build.neurons, chip.build.bits
-            check_fit(needed, *size, chip.title, programmable=chip.programmable)
+            chip.check_fit(memory.state.network if args.network is None else network)
         server, url = listen(memory)
         print(url, flush=True)
         note("The page is at that address. Ctrl-C stops it.")

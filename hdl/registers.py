@@ -244,6 +244,13 @@ def network_settings(network: Network) -> dict[Register, int]:
     return _settings_words(network.neurons, network.dynamics, bool(network.own_neuron))
 
 
+def dynamics_settings(network: Network) -> dict[Register, int]:
+    """The settings but for NEURONS, since writing that begins a new load."""
+    settings = network_settings(network)
+    del settings[Register.NEURONS]
+    return settings
+
+
 def _settings_words(neurons: int, dynamics: Dynamics, programmed: bool) -> dict[Register, int]:
     if programmed:
         transfer, fixed = Transfer.PROGRAMMED, not dynamics.table.gains
@@ -354,9 +361,7 @@ def load_sequence(network: Network) -> list[tuple[Register, int]]:
 
 def load_sequence_without_weights(network: Network) -> list[tuple[Register, int]]:
     """The same for a core that holds the network's weights already."""
-    settings = network_settings(network)
-    del settings[Register.NEURONS]  # Writing it would begin a new load.
-    return [*settings.items(), *_end_of_load(network)]
+    return [*dynamics_settings(network).items(), *_end_of_load(network)]
 
 
 def blank_sequence(network: Network) -> list[tuple[int, int]]:

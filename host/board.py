@@ -371,8 +371,7 @@ class Board:
         return True
 
     def _commit(self, network: Network) -> bool:
-        settings = registers.network_settings(network)
-        del settings[Register.NEURONS]  # Writing it would begin a new load.
+        settings = registers.dynamics_settings(network)
         return (
             all(self.write(register, word) for register, word in settings.items())
             and self._send_block(registers.parameter_block(network))

@@ -50,6 +50,10 @@ class Chip:
     def on_port(cls, port: str, baud: int | None) -> Self:
         return cls(f"the board on {port}", lambda: connect(port, baud=baud))
 
+    def check_fit(self, network: Network) -> None:
+        with self._linked() as link:
+            link.check_fit(network)
+
     def recall(self, network: Network, cue: NDArray[np.int8]) -> Recall:
         with self._linked() as link:
             if not link.holds(network):

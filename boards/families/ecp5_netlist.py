@@ -90,16 +90,7 @@ def _from_the_middle(site: tuple[int, int, int]) -> int:
 
 def use_output_registers(module: dict[str, Any]) -> int:
     """In every port whose outputs all go to plain flip-flops alone. Counts the blocks."""
-    cells, readers = module["cells"], defaultdict(list)
-    for name, cell in cells.items():
-        for pin, nets in cell["connections"].items():
-            for net in nets if cell["port_directions"][pin] != "output" else ():
-                readers[net].append(name)
-    for port in module["ports"].values():
-        for net in port["bits"]:
-            readers[net].append(None)
-
-    changed = set()
+    cells, readers, changed = module["cells"], _readers(module), set()
     for name, block in ram_blocks(module).items():
         pins = block["connections"]
         for side, output_sides in _reading_ports(block).items():
@@ -108,20 +99,31 @@ def use_output_registers(module: dict[str, Any]) -> int:
             followers = [readers[net] for (net,) in outputs]
             # The output register might heed an enable or a reset too.
             always_reads = pins[f"CE{side}"] == ["1"] and pins[f"RST{side}"] == ["0"]
-            if (
-                outputs
-                and always_reads
-                and all(
-                    len(names) == 1 and _only_delays(cells.get(names[0]), pins[f"CLK{side}"])
-                    for names in followers
-                )
-            ):
+            only_delayed = all(
+                len(names) == 1 and _only_delays(cells.get(names[0]), pins[f"CLK{side}"])
+                for names in followers
+            )
+            if outputs and always_reads and only_delayed:
                 for nets, (follower,) in zip(outputs, followers, strict=True):
                     nets[:] = cells.pop(follower)["connections"]["Q"]
                 block["parameters"] |= {f"REGMODE_{each}": "OUTREG" for each in output_sides}
                 pins |= {f"OCE{each}": ["1"] for each in output_sides}
                 changed.add(name)
     return len(changed)
+
+
+def _readers(module: dict[str, Any]) -> dict[int | str, list[str | None]]:
+    """The cells that read each net. None stands for a port of the module."""
+    readers: dict[int | str, list[str | None]] = defaultdict(list)
+    for name, cell in module["cells"].items():
+        for pin, nets in cell["connections"].items():
+            if cell["port_directions"][pin] != "output":
+                for net in nets:
+                    readers[net].append(name)
+    for port in module["ports"].values():
+        for net in port["bits"]:
+            readers[net].append(None)
+    return readers
 
 
 def _reading_ports(block: dict[str, Any]) -> dict[str, str]:

@@ -43,7 +43,7 @@ async def registers_read_back(dut: Any) -> None:
     sizes = [field(registers.BUILD, name, build) for name, _ in registers.BUILD]
     assert sizes == [geometry.neurons, geometry.bits, geometry.lanes]
     await bench.load(network)
-    for register, word in registers.settings_words(network.neurons, network.dynamics).items():
+    for register, word in registers.network_settings(network).items():
         assert await bench.read(register) == word, register.name
     assert await bench.read(Register.CHECKSUM) == registers.checksum(network)
     assert await bench.write(Register.PAGE, 0)

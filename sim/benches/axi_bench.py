@@ -10,7 +10,7 @@ from cocotbext import axi
 
 from ternfield.golden.network import Network
 from ternfield.hdl import registers
-from ternfield.hdl.geometry import ceil_div
+from ternfield.hdl.geometry import WORD_NEURONS, ceil_div
 from ternfield.sim.failure import assert_matches_model
 
 from .axi_driver import reset, reset_again
@@ -70,7 +70,8 @@ class AxiBench:
         """Returns the cycle counts."""
         words = np.array([(await self.results.recv()).tdata for _ in case.cues], np.uint32)
         assert_matches_model(case, registers.decode_results(case.network, words))
-        parts = words[:, : -registers.TRAILER_WORDS].reshape(-1, ceil_div(case.network.neurons, 16))
+        length = ceil_div(case.network.neurons, WORD_NEURONS)
+        parts = words[:, : -registers.TRAILER_WORDS].reshape(-1, length)
         unused = np.unpackbits(parts.copy().view(np.uint8), axis=1, bitorder="little")
         assert not unused[:, 2 * case.network.neurons :].any(), "a result's padding is not zero"
         return [int(cycles) for cycles in words[:, -1]]

@@ -101,7 +101,7 @@ class FarEnd:
         return reply.data
 
     async def begin(self, network: Network) -> None:
-        for register, word in registers.settings_words(network.neurons, network.dynamics).items():
+        for register, word in registers.network_settings(network).items():
             await self.expect(Status.OK, Request(Action.WRITE, register, word))
 
     async def load(self, network: Network, *, packed: bool = False) -> None:

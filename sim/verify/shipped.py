@@ -8,7 +8,7 @@ from ternfield.golden.learning.step import Step
 from ternfield.golden.network import MAX_NEURONS, Network
 from ternfield.hdl import protocol, registers
 from ternfield.hdl.designs import EXPORT_MHZ
-from ternfield.hdl.geometry import Geometry, check_fit
+from ternfield.hdl.geometry import Geometry
 from ternfield.hdl.link.uart import MIN_DIVISOR
 from ternfield.hdl.protocol import Action, Request
 from ternfield.hdl.registers import FEATURES, LinkRegister, Register
@@ -158,7 +158,7 @@ def _check(
 ) -> Verdict:
     case = own_network(expected.network, expected.cues_of_each_kind)
     network = case.network
-    check_fit(network, host.build.neurons, host.build.bits, "it", programmable=host.programmable)
+    host.check_fit(network)
     is_loaded = registers.field(registers.STATUS, "loaded", host.read(Register.STATUS))
     # A boot record sets NEURONS even if the weights that belong to it are gone.
     preloaded = bool(expected.preloaded or is_loaded or host.read(Register.NEURONS))
