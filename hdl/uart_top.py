@@ -67,7 +67,10 @@ class UartTop(wiring.Component):
         divisors = divisor, fast.divisor if fast else None
         self._receiver, self._transmitter = Receiver(*divisors), Transmitter(*divisors)
         self._buffer = FrameBuffer(
-            buffer_bytes, single_port=geometry.huge_scratch, speed=geometry.speed_stages
+            buffer_bytes,
+            single_port=geometry.huge_scratch,
+            speed=geometry.speed_stages,
+            spread_out=geometry.spread_out,
         )
         self._link = Link(packed=packed, fast=fast is not None)
         self._engine = Engine(

@@ -187,12 +187,11 @@ class WeightMemory(wiring.Component):
             ):
                 near = [local_copy(m, value, "near") for value in shared]
             near_word, *near_addresses = near
-            writes = Mux(written_block == block, written_lines, 0)
-            if self._spread_out:
-                writes = local_copy(m, writes, "writes")
             for line in range(layout.lines):
                 address = near_addresses[line if layout.slices else 0]
-                write = writes[line]
+                write = written_lines[line] & (written_block == block)
+                if self._spread_out:
+                    write = local_copy(m, write, "write")
                 number = line * layout.line_blocks + block
                 w_data = near_word
                 if rewrites is not None:

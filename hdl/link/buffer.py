@@ -30,6 +30,8 @@ class FrameBuffer(wiring.Component):
         size: in bytes; a power of two.
         single_port: use huge RAM, which has one port.
         speed: 1 to have the register that is there only for the clock rate, else 0.
+        spread_out: weights fill the chip, so the RAM may be far away. It then has an output
+            register too, which most block RAMs can take into themselves.
 
     Members:
         is_data, data, is_flag, crc_matches: from the deframer.
@@ -37,8 +39,11 @@ class FrameBuffer(wiring.Component):
         frames: the intact ones.
     """
 
-    def __init__(self, size: int, *, single_port: bool = False, speed: int = 1) -> None:
+    def __init__(
+        self, size: int, *, single_port: bool = False, speed: int = 1, spread_out: bool = False
+    ) -> None:
         self._size, self._single_port, self._speed = size, single_port, speed
+        self._crossing = int(spread_out and not single_port)
         super().__init__(
             {
                 "is_data": In(1),
@@ -79,10 +84,10 @@ class FrameBuffer(wiring.Component):
         if self._speed:
             arriving = Signal()
             m.d.sync += arriving.eq(waiting & ~arriving)
-            # A RAM with two ports goes on showing the entry. A register without an enable can then
-            # be moved into the RAM's block.
+            # A RAM with two ports shows the entry from `waiting` on, which leaves a clock to spare.
+            shown = staged(m, ram.r_data, "output", self._crossing)
             with m.If(arriving | (not self._single_port)):
-                m.d.sync += entry.eq(ram.r_data)
+                m.d.sync += entry.eq(shown)
         else:
             arriving = waiting
             m.d.comb += entry.eq(ram.r_data)

@@ -93,14 +93,18 @@ class Events(wiring.Component):
             self.changes.negative.eq(delta.negative & self.written),
             self.changes.doubled.eq(doubled & self.written),
         ]
-        orders = self._choose(m)
+        near_taken = delayed(m, self.taken, "taken", self._crossing)
+        near_cue = data.View(
+            self.cue.shape(), staged(m, self.cue.as_value(), "cue", self._crossing)
+        )
+        orders = self._choose(m, near_taken, near_cue)
         restart, joins = orders.chosen | self.clear, self._joins(self.taken, self.cue)
         for kind, lengths in self._lengths.items():
             m.submodules[f"{kind}_lengths"] = lengths
             m.d.sync += lengths.append.eq(joins[kind])
             m.d.comb += lengths.restart.eq(restart)
 
-        self._give_entries(m, delta, doubled)
+        self._give_entries(m, near_taken, near_cue, delta, doubled)
         near = {"rows": len(self._slices), "per_copy": self._crossing}
         own_orders = copies_by_row(m, orders.as_value(), "orders", **near)
         own_restarts = copies_by_row(m, restart, "restart", **near)
@@ -126,10 +130,8 @@ class Events(wiring.Component):
             "fallen": taken & cue.negative,
         }
 
-    def _give_entries(self, m: Module, delta: Any, doubled: Value) -> None:
+    def _give_entries(self, m: Module, taken: Value, cue: Any, delta: Any, doubled: Value) -> None:
         """The cue joins in only here: before `change`, it would set the clock rate."""
-        taken = delayed(m, self.taken, "taken", self._crossing)
-        cue = data.View(self.cue.shape(), staged(m, self.cue.as_value(), "cue", self._crossing))
         chunk = self.chunk
         if self._crossing:
             chunk = Mux(taken[0], staged(m, chunk, "cue_chunk"), chunk)
@@ -155,11 +157,12 @@ class Events(wiring.Component):
             length = own.longest
         return length
 
-    def _choose(self, m: Module) -> Any:
+    def _choose(self, m: Module, taken: Value, cue: Any) -> Any:
         """Returns the orders for the slices."""
         active, changed, fallen = (self._lengths[kind].longest for kind in KINDS)
         whole = Signal(reset_less=True)
-        unknown = delayed(m, (self.taken & ~self.cue.active).any(), "unknown")
+        # A core that is spread out has the cue in registers already.
+        unknown = delayed(m, (taken & ~cue.active).any(), "unknown", 1 - self._crossing)
         m.d.sync += whole.eq(self.clear | whole & ~unknown)
 
         uses_fallen, active_bank, changed_bank = Signal(), Signal(), Signal()

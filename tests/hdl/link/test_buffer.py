@@ -8,6 +8,8 @@ KINDS = {
     "usual": {},
     "compact": {"speed": 0},
     "one port": {"single_port": True},
+    "spread out": {"spread_out": True},
+    "one port, spread out": {"single_port": True, "spread_out": True},
 }
 each_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
