@@ -130,8 +130,8 @@ BOARDS = {
             "LFE5U-85F",
             {
                 "default": Preset(neurons=256, lanes=256, slices=8, mhz=100, seed=2),
-                "large": Preset(neurons=768, lanes=1536, slices=16, mhz=112.5),
-                "largest": Preset(neurons=1024, lanes=2048, slices=16, mhz=87.5, bits=3),
+                "large": Preset(neurons=768, lanes=1536, slices=16, mhz=120),
+                "largest": Preset(neurons=1024, lanes=2048, slices=16, mhz=110, bits=3),
                 "learn": Preset(neurons=512, lanes=128, slices=4, mhz=75, **_LEARNS),
                 "programmable": Preset(
                     neurons=256, lanes=256, slices=8, mhz=100, programmable=True
