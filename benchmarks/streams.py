@@ -51,7 +51,11 @@ class Core:
         }
 
 
-CORES = {128: Core(128, 4, 64, 2), 768: Core(768, 4, 1536, 16), 1024: Core(1024, 3, 2048, 16)}
+CORES = {
+    128: Core(128, 4, 64, 2),
+    768: Core(768, 4, 1536, 16),
+    1024: Core(1024, 3, 2048, 16, seed=2),
+}
 
 
 def ternfield(words: str, folder: Path) -> None:
