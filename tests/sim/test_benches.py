@@ -157,12 +157,20 @@ def test_the_benches_of_the_options(check):
     check.run()
 
 
+@pytest.mark.thorough
+def test_overlap_behind_the_buffers_of_a_core_that_covers_a_chip():
+    geometry = Geometry(24, 8, 66, Ram(16, 4), event_slices=0, overlap=True)
+    assert geometry.spread_out
+    (check,) = option_checks(geometry)
+    check.run()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "geometry",
     [
         Geometry(64, 4, 512, Ram(36, 8), event_slices=16, programmable=True, overlap=True),
-        Geometry(33, 8, 66, Ram(16, 8), event_slices=0, learning=True, overlap=True),
+        Geometry(33, 8, 66, Ram(16, 16), event_slices=0, learning=True, overlap=True),
         Geometry(20, 2, 16, Ram(16, 64, huge=True), event_slices=1, programmable=True),
         Geometry(17, 4, 17, Ram(16, 256), huge_scratch=True, programmable=True),
     ],

@@ -76,30 +76,46 @@ async def _control(bench: AxiBench, **flags: bool) -> None:
     assert await bench.write(SafeRegister.CONTROL, word)
 
 
+async def _note_when_cues_begin(dut: Any, begun: list[float]) -> None:
+    in_a_cue = False
+    while True:
+        await RisingEdge(dut.aclk)
+        if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
+            if not in_a_cue:
+                begun.append(get_sim_time("ns"))
+            in_a_cue = not dut.s_axis_tlast.value
+
+
 @axi_test
 async def a_pause_and_a_load_wait_for_both_recalls(dut: Any) -> None:
     bench, old = await start(dut), _stream(Job.current().cases[0].network)
     new = replace(old, network=replace(old.network, weights=~old.network.weights))
     await bench.load(old.network)
+    begun: list[float] = []
+    cocotb.start_soon(_note_when_cues_begin(dut, begun))
     bench.results.pause = True
     bench.send(old)
     await RisingEdge(dut.m_axis_tvalid)
     assert not await bench.write(Register.NEURONS, 2), "a load began under two recalls"
     await _control(bench, safe=True, pause=True)
+    taken = len(begun)
+    # A core that covers a chip has buffers at its ports, in which further cues may have begun.
+    buffered = Job.current().geometry.spread_out
+    assert taken >= 2 if buffered else taken == 2, f"{taken} cues began before the pause"
     bench.results.pause = False
     while not field(EVENTS, "drained", await bench.read(SafeRegister.EVENTS)):
-        assert bench.results.count() <= 2, "a cue was taken in the pause"
-    assert_same("results before the pause took hold", bench.results.count(), 2)
-    await bench.check_results(replace(old, cues=old.cues[:2]))
+        assert len(begun) == taken, "a cue was taken in the pause"
+    assert_same("results before the pause took hold", bench.results.count(), taken)
+    await bench.check_results(replace(old, cues=old.cues[:taken]))
 
     for register, word in registers.load_sequence(new.network):
         await bench.write(register, word)
         while field(EVENTS, "working", await bench.read(SafeRegister.EVENTS)):
             pass
-    assert not dut.busy.value, "a cue was taken in the pause"
+    assert len(begun) == taken and not dut.busy.value, "a cue was taken in the pause"
     bench.throttle()
     await _control(bench, safe=True)
-    await bench.check_results(replace(new, cues=new.cues[2:]))
+    await bench.check_results(replace(new, cues=new.cues[taken:]))
 
 
 @axi_test
