@@ -35,7 +35,8 @@ def test_the_block_is_written_and_read_by_pages_and_checked_whole(dice):
     @simulate(make_parameters(Geometry(70, programmable=True)))
     async def _(dut, clock):
         held = dice.randbytes(4 * (3 + 62))
-        for neurons, page, exists in ((61, 1, 0), (62, 1, 1), (62, 2, 0), (62, -BLOCK_PAGE, 0)):
+        beyond = [(62, 1 << bit, 0) for bit in range(1, 16)]
+        for neurons, page, exists in ((61, 1, 0), (62, 1, 1), *beyond, (62, -BLOCK_PAGE, 0)):
             dut.set(neurons=neurons, page=BLOCK_PAGE + page)
             await clock(2)
             dut.expect(has_page=exists, shown=0)
@@ -51,6 +52,8 @@ def test_the_block_is_written_and_read_by_pages_and_checked_whole(dice):
         dut.page = BLOCK_PAGE + 1
         await pulse(dut, clock, "enter")
         for at in range(256, len(held)):
+            await clock(ParameterRam.LATENCY + 1)
+            dut.expect(r_valid=0, r_last=0)
             await pulse(dut, clock, "read", ParameterRam.LATENCY)
             is_last = at == len(held) - 1
             dut.expect(r_valid=1, r_data=held[at], r_last=is_last, ended=is_last)
