@@ -53,7 +53,7 @@ def test_one_value_out_of_range_makes_a_block_unsound(dice):
         (1, 9),
         (1, 20 | 1 << 22),
         (2, 19),
-        (2, 64),
+        *((2, 1 << bit) for bit in range(6, 22)),
         (2, 63 | 1 << 22),
         (3, MOST + 1),
         (3, 1 << 20),
