@@ -99,9 +99,9 @@ async def a_pause_and_a_load_wait_for_both_recalls(dut: Any) -> None:
     assert not await bench.write(Register.NEURONS, 2), "a load began under two recalls"
     await _control(bench, safe=True, pause=True)
     taken = len(begun)
-    # A core that covers a chip has buffers at its ports, in which further cues may have begun.
-    buffered = Job.current().geometry.spread_out
-    assert taken >= 2 if buffered else taken == 2, f"{taken} cues began before the pause"
+    # A core that covers a chip has a buffer of two beats at its port, and each may begin a cue.
+    most = 4 if Job.current().geometry.spread_out else 2
+    assert 2 <= taken <= most, f"{taken} cues began before the pause"
     bench.results.pause = False
     while not field(EVENTS, "drained", await bench.read(SafeRegister.EVENTS)):
         assert len(begun) == taken, "a cue was taken in the pause"
