@@ -76,14 +76,21 @@ async def _control(bench: AxiBench, **flags: bool) -> None:
     assert await bench.write(SafeRegister.CONTROL, word)
 
 
-async def _note_when_cues_begin(dut: Any, begun: list[float]) -> None:
-    in_a_cue = False
-    while True:
-        await RisingEdge(dut.aclk)
-        if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
-            if not in_a_cue:
-                begun.append(get_sim_time("ns"))
-            in_a_cue = not dut.s_axis_tlast.value
+class _BegunCues:
+    """Counts the cues whose first word the design has taken."""
+
+    def __init__(self, dut: Any) -> None:
+        self.count = 0
+        cocotb.start_soon(self._watch(dut))
+
+    async def _watch(self, dut: Any) -> None:
+        in_a_cue = False
+        while True:
+            await RisingEdge(dut.aclk)
+            if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
+                if not in_a_cue:
+                    self.count += 1
+                in_a_cue = not dut.s_axis_tlast.value
 
 
 @axi_test
@@ -91,20 +98,19 @@ async def a_pause_and_a_load_wait_for_both_recalls(dut: Any) -> None:
     bench, old = await start(dut), _stream(Job.current().cases[0].network)
     new = replace(old, network=replace(old.network, weights=~old.network.weights))
     await bench.load(old.network)
-    begun: list[float] = []
-    cocotb.start_soon(_note_when_cues_begin(dut, begun))
+    begun = _BegunCues(dut)
     bench.results.pause = True
     bench.send(old)
     await RisingEdge(dut.m_axis_tvalid)
     assert not await bench.write(Register.NEURONS, 2), "a load began under two recalls"
     await _control(bench, safe=True, pause=True)
-    taken = len(begun)
+    taken = begun.count
     # A core that covers a chip has a buffer of two beats at its port, and each may begin a cue.
     most = 4 if Job.current().geometry.spread_out else 2
     assert 2 <= taken <= most, f"{taken} cues began before the pause"
     bench.results.pause = False
     while not field(EVENTS, "drained", await bench.read(SafeRegister.EVENTS)):
-        assert len(begun) == taken, "a cue was taken in the pause"
+        assert begun.count == taken, "a cue was taken in the pause"
     assert_same("results before the pause took hold", bench.results.count(), taken)
     await bench.check_results(replace(old, cues=old.cues[:taken]))
 
@@ -112,7 +118,7 @@ async def a_pause_and_a_load_wait_for_both_recalls(dut: Any) -> None:
         await bench.write(register, word)
         while field(EVENTS, "working", await bench.read(SafeRegister.EVENTS)):
             pass
-    assert len(begun) == taken and not dut.busy.value, "a cue was taken in the pause"
+    assert begun.count == taken and not dut.busy.value, "a cue was taken in the pause"
     bench.throttle()
     await _control(bench, safe=True)
     await bench.check_results(replace(new, cues=new.cues[taken:]))
